@@ -1,0 +1,27 @@
+title: Optimising Combined Heat and Power
+author: the chplib contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, .*_cache, results, tests, dist]
+
+execute:
+  # chplib's extension runs each notebook with papermill, and hands over the executed copy.
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  extra_footer: Text under CC BY 4.0, code under the MIT licence.
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - chplib.publishing.sphinx_extension
+  config:
+    html_theme_options:
+      navbar_persistent: []
+    myst_heading_anchors: 2
+    html_static_path: [book/_static]
+    html_css_files: [book.css]

@@ -1,0 +1,19 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Case studies
+    chapters:
+      - file: notebooks/expansion
+  - caption: Synthesis
+    chapters:
+      - file: book/synthesis/scorecard
+  - caption: Reference
+    chapters:
+      - file: book/reference/install
+      - file: book/reference/command_line
+      - file: book/reference/python
+      - file: book/reference/parameters
+      - file: book/reference/profiles
+      - file: book/reference/solvers
+      - file: book/reference/performance
+      - file: book/reference/contributing

@@ -1,0 +1,1 @@
+"""Models and algorithms for optimising combined heat and power systems."""

@@ -1,0 +1,3 @@
+from chplib.cli import main
+
+raise SystemExit(main())

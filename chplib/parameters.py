@@ -1,0 +1,177 @@
+"""Validated, frozen parameters, each with a unit, a range and a description."""
+
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
+
+import pandas as pd
+import yaml
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+from pydantic.fields import FieldInfo
+from pydantic_core import to_jsonable_python
+
+from chplib.errors import InputError, nearest
+
+FILE_FORMAT = 1
+_SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+
+def about(unit: str, description: str, *, valid: str = "", **limits: Any) -> Any:
+    """Describe a field. `valid` states a range in words, where `limits` cannot."""
+    valid = valid or " and ".join(f"{_SIGNS[sign]} {limit:g}" for sign, limit in limits.items())
+    return Field(
+        description=description, json_schema_extra={"unit": unit, "valid": valid}, **limits
+    )
+
+
+def unit_of(field: FieldInfo) -> str:
+    return str(_extras(field)["unit"])
+
+
+def range_of(field: FieldInfo) -> str:
+    if get_origin(field.annotation) is Literal:
+        return " or ".join(map(repr, get_args(field.annotation)))
+    return "True or False" if field.annotation is bool else str(_extras(field)["valid"])
+
+
+def _extras(field: FieldInfo) -> dict[str, Any]:
+    assert isinstance(field.json_schema_extra, dict)
+    return field.json_schema_extra
+
+
+def _table_or_path(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        return value.copy()
+    if value is None or (isinstance(value, str) and not value):
+        return None
+    if isinstance(value, str | Path):
+        return Path(value).expanduser()
+    raise ValueError("it is neither a path nor a table")
+
+
+Profiles = Annotated[Any, PlainValidator(_table_or_path)]
+Positive = Annotated[float, Field(gt=0)]
+Fraction = Annotated[float, Field(gt=0, le=1)]
+
+
+class Parameters(BaseModel):
+    """A frozen set of fields that refuses unknown names and says what would be valid."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        validate_default=True,
+        hide_input_in_errors=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_names(cls, values: Any) -> Any:
+        if isinstance(values, Mapping):
+            refuse_unknown(values, cls.model_fields)
+        return values
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _explain_refusal(cls, value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        field = cls.model_fields[str(info.field_name)]
+        if isinstance(value, bool) and field.annotation is not bool:
+            reason = "It cannot be True or False"
+        else:
+            try:
+                return check(_as_list(value) if get_origin(field.annotation) is tuple else value)
+            except ValidationError as error:
+                reason = _message(error.errors()[0])
+        if get_origin(field.annotation) is Literal:
+            reason = f"Did you mean {nearest(value, get_args(field.annotation))!r}?"
+        raise ValueError(
+            f"{info.field_name} = {value!r} is not valid (valid: {range_of(field)}). {reason}"
+        )
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Copy as pydantic does, but validate the changes."""
+        return self.replace(**(update or {}))
+
+    def changes(self) -> dict[str, Any]:
+        """Return the fields that differ from their defaults."""
+        defaults = type(self)()
+        return {
+            name: value
+            for name, value in self
+            if isinstance(value, pd.DataFrame) or value != getattr(defaults, name)
+        }
+
+
+class Settings(Parameters):
+    """How to solve a case. None of these changes the case itself."""
+
+    solver: Annotated[Literal["cbc", "highs"], about("", "Solver")] = "cbc"
+    method: Annotated[
+        Literal["default", "paper"],
+        about("", "The fastest method that proves its answer, or the paper's own"),
+    ] = "default"
+    gap: Annotated[float, about("", "Relative gap to prove", ge=0, lt=1)] = 1e-3
+    time_limit: Annotated[
+        Positive | None, about("s", "Time allowed for each solve", valid="> 0, or None")
+    ] = None
+
+
+def refuse_unknown(names: Any, known: Any) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"Unknown parameter {name!r}. Did you mean {nearest(name, known)!r}?")
+
+
+def split(
+    values: Mapping[str, Any], case_type: type[Parameters], settings_type: type[Settings]
+) -> tuple[Any, Any]:
+    """Sort the parameters of a run into its case and its settings, and validate both."""
+    values = dict(values)
+    if (version := values.pop("format_version", FILE_FORMAT)) != FILE_FORMAT:
+        raise InputError(
+            f"The parameters have format_version {version!r}; this chplib reads {FILE_FORMAT}."
+        )
+    refuse_unknown(values, [*case_type.model_fields, *settings_type.model_fields])
+    settings = {name: values.pop(name) for name in settings_type.model_fields if name in values}
+    try:
+        return case_type(**values), settings_type(**settings)
+    except ValidationError as error:
+        raise InputError("\n".join(map(_message, error.errors()))) from None
+
+
+def as_json(*groups: Parameters) -> dict[str, Any]:
+    """Return the fields of a case and its settings as plain values. A table is only described."""
+    values = {name: value for group in groups for name, value in group}
+    return to_jsonable_python(values, fallback=lambda table: f"a table of {len(table)} rows")
+
+
+def _message(error: Any) -> str:
+    return str(error["msg"]).removeprefix("Value error, ")
+
+
+def _as_list(value: Any) -> Any:
+    """Read a list that came from a command line as text or as one number."""
+    if isinstance(value, str):
+        text = value.strip()
+        if re.fullmatch(r"[\d\s.,()]*", text):
+            text = text.replace("(", "[").replace(")", "]")
+        try:
+            return yaml.safe_load(text if text.startswith("[") else f"[{text}]")
+        except yaml.YAMLError:
+            return value
+    return [value] if isinstance(value, int | float) else value

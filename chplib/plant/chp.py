@@ -1,0 +1,81 @@
+"""A CHP unit with an operating region and efficiencies that change in steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+Point = tuple[float, float]  # power, heat
+
+
+@dataclass(frozen=True)
+class Steps:
+    """`efficiencies[k]` applies from `edges[k]` to `edges[k + 1]`, both ends included."""
+
+    edges: tuple[float, ...]
+    efficiencies: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Chp:
+    """The corners of a convex region, anticlockwise with power on the x axis, and the steps.
+
+    Two corners make a line: a constant ratio of heat to power.
+    """
+
+    corners: tuple[Point, ...]
+    power: Steps
+    heat: Steps
+
+
+def half_planes(corners: Sequence[Point]) -> list[tuple[float, float, float]]:
+    """Return (a, b, c) for each side, such that a·power + b·heat <= c inside, with a² + b² = 1."""
+    sides = []
+    for (p0, h0), (p1, h1) in zip(corners, [*corners[1:], corners[0]], strict=True):
+        length = ((p1 - p0) ** 2 + (h1 - h0) ** 2) ** 0.5
+        a, b = (h1 - h0) / length, (p0 - p1) / length
+        sides.append((a, b, a * p0 + b * h0))
+    return sides
+
+
+def add_chp(block: pyo.Block, hours: pyo.Set, chp: Chp, running: Any = 1) -> None:
+    """Add a unit that stays in its region while `running` is 1, and makes nothing at 0.
+
+    fuel = power / η_e(power) + heat / η_h(heat)
+    """
+    block.power, block.heat = pyo.Block(), pyo.Block()
+    add_stepped_output(block.power, hours, chp.power, running)
+    add_stepped_output(block.heat, hours, chp.heat, running)
+    sides = half_planes(chp.corners)
+
+    @block.Constraint(hours, range(len(sides)))
+    def operating_region(b: pyo.Block, t: int, side: int) -> Any:
+        per_power, per_heat, limit = sides[side]
+        return per_power * b.power.output[t] + per_heat * b.heat.output[t] <= limit * running
+
+    block.fuel = pyo.Expression(hours, rule=lambda b, t: b.power.fuel[t] + b.heat.fuel[t])
+
+
+def add_stepped_output(block: pyo.Block, hours: pyo.Set, steps: Steps, running: Any) -> None:
+    """Split an output into one part per step. Only the chosen step's part is above zero."""
+    step = range(len(steps.efficiencies))
+    block.part = pyo.Var(hours, step, within=pyo.NonNegativeReals)
+    block.chosen = pyo.Var(hours, step, within=pyo.Binary if len(step) > 1 else pyo.UnitInterval)
+
+    @block.Constraint(hours)
+    def one_step(b: pyo.Block, t: int) -> Any:
+        return sum(b.chosen[t, k] for k in step) == running
+
+    @block.Constraint(hours, step)
+    def step_start(b: pyo.Block, t: int, k: int) -> Any:
+        return b.part[t, k] >= steps.edges[k] * b.chosen[t, k]
+
+    @block.Constraint(hours, step)
+    def step_end(b: pyo.Block, t: int, k: int) -> Any:
+        return b.part[t, k] <= steps.edges[k + 1] * b.chosen[t, k]
+
+    block.output = pyo.Expression(hours, rule=lambda b, t: sum(b.part[t, k] for k in step))
+    block.fuel = pyo.Expression(
+        hours, rule=lambda b, t: sum(b.part[t, k] / steps.efficiencies[k] for k in step)
+    )

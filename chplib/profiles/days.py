@@ -1,0 +1,80 @@
+"""Bring a user's profiles to hourly rows, and reduce a year to representative days."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from chplib.errors import InputError
+from chplib.profiles import series
+from chplib.profiles.files import read_cells
+
+
+def hourly_table(profiles: pd.DataFrame | Path, columns: Sequence[str], unit: str) -> pd.DataFrame:
+    """Return the columns as hourly means in `unit`, which is also assumed where none is named.
+
+    Time stamps become the index. A table without them keeps its rows as they stand.
+    """
+    if isinstance(profiles, Path):
+        table, source = read_cells(profiles), str(profiles)
+    else:
+        table, source = profiles.rename(columns=str), "profiles"
+    if table.empty:
+        raise InputError(f"{source} has no rows.")
+    headers = {name: series.find_column(table, name, source) for name in columns}
+    if isinstance(table.index, pd.DatetimeIndex):
+        stamps = series.read_stamps(table.index.to_series(), source)
+    elif (time_column := series.find_time_column(table)) is not None:
+        stamps = series.read_stamps(table[time_column], source)
+    else:
+        stamps = None
+    step = series.HOUR if stamps is None else stamps[1] - stamps[0]
+    if series.HOUR % step:
+        raise InputError(f"{source} has a step of {step}. It must be an hour, or divide one.")
+
+    values = {}
+    for name, header in headers.items():
+        numbers = series.read_numbers(table[header], source)
+        if (numbers < 0).any():
+            place = series.where(table[header], numbers < 0, source)
+            raise InputError(f"{place}: {name} is negative ({numbers[numbers < 0][0]:g}).")
+        factor = series.kilowatts_per(series.unit_in(header) or unit, step)
+        if factor is None:
+            raise InputError(f"{source}: the unit of {header!r} is neither power nor energy.")
+        values[name] = numbers * (factor / series.KILOWATTS[unit.lower()])
+    hourly = pd.DataFrame(values, index=stamps)
+    return hourly if stamps is None else hourly.resample("h").mean()
+
+
+def scale_peaks(table: pd.DataFrame, peaks: dict[str, float]) -> pd.DataFrame:
+    for name in peaks:
+        if table[name].max() <= 0:
+            raise InputError(f"{name} is zero throughout, so it cannot be scaled to a peak.")
+    return table.assign(
+        **{name: table[name] * peak / table[name].max() for name, peak in peaks.items()}
+    )
+
+
+def whole_days(hourly: pd.Series) -> pd.DataFrame:
+    """Return one row of 24 clock hours per day, leaving out days that lack an hour."""
+    clock = hourly.index.tz_localize(None)
+    by_day = hourly.groupby([clock.normalize(), clock.hour]).mean().unstack()
+    return by_day.reindex(columns=range(24)).dropna()
+
+
+def monthly_days(hourly: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """Return 12 days: each month's `mean` day, or for each column the day of its `peak`."""
+    reduced = {}
+    for name, column in hourly.items():
+        days = whole_days(column)
+        if missing := sorted(set(range(1, 13)) - set(days.index.month)):
+            raise InputError(
+                f"The profiles have no whole day in the months {missing}. Give a whole year, "
+                "or representative days of 24 rows without time stamps."
+            )
+        if kind == "peak":
+            chosen = days.loc[days.max(axis=1).groupby(days.index.month).idxmax()]
+        else:
+            chosen = days.groupby(days.index.month).mean()
+        reduced[name] = chosen.to_numpy().ravel()
+    return pd.DataFrame(reduced)

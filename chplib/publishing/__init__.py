@@ -1,0 +1,1 @@
+"""From notebooks to runs, pages and the book."""

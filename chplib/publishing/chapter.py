@@ -1,0 +1,111 @@
+"""What a notebook calls to read its parameters, show its results and store them."""
+
+import ast
+import inspect
+import io
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Markdown, display
+from matplotlib.figure import Figure
+
+from chplib import parameters
+from chplib.publishing import tables
+from chplib.results_file import Record
+from chplib.scorecard import Claim, claims_table
+from chplib.style import use_book_style
+
+
+def begin(study: ModuleType, namespace: Mapping[str, Any]) -> tuple[Any, Any]:
+    """Return the case and the settings that the notebook's parameters describe."""
+    use_book_style()
+    names = [*study.Case.model_fields, *study.Settings.model_fields, "format_version"]
+    # papermill only warns of a misspelt name, so look at what it injected.
+    for cell in namespace.get("In", []):
+        if cell.startswith("# Parameters\n"):
+            injected = [
+                node.targets[0] for node in ast.parse(cell).body if isinstance(node, ast.Assign)
+            ]
+            parameters.refuse_unknown(map(ast.unparse, injected), [*names, "output_dir"])
+    values = {name: namespace[name] for name in names if name in namespace}
+    return parameters.split(values, study.Case, study.Settings)
+
+
+def say(text: str) -> None:
+    """Show a paragraph of Markdown whose numbers come from the run. Never pass a user's text."""
+    display(Markdown(inspect.cleandoc(text).replace("$", r"\$")))
+
+
+def listing(items: Sequence[str], nothing: str = "nothing") -> str:
+    """Join items as a sentence would: a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]])) or nothing
+
+
+def show_table(table: pd.DataFrame, digits: int = 1) -> None:
+    display(HTML(tables.as_html(table, digits)))
+
+
+def show_figure(figure: Figure, caption: str, alt: str) -> None:
+    """Show a figure, with what it shows as `alt` and what it means as its caption."""
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=130)
+    display(
+        {"image/png": image.getvalue(), "text/plain": alt},
+        metadata={"image/png": {"alt": alt}},
+        raw=True,
+    )
+    say("*" + re.sub(r"\s+", " ", caption).strip() + "*")
+
+
+def show_source(*functions: Any) -> None:
+    """Show code as it stands in chplib."""
+    code = "\n\n".join(map(inspect.getsource, functions))
+    display(Markdown(f"```python\n{code}```"))
+
+
+def show_changes(case: parameters.Parameters, changed: Sequence[str]) -> None:
+    """Say whether this is the paper's case, and list what differs."""
+    if not changed:
+        say("This run has the paper's inputs, with stand-ins for those that it does not print.")
+        return
+    say("**This run differs from the paper's case, so the comparison does not apply.**")
+    defaults = type(case)()
+    rows = [(n, *(tables.written(getattr(c, n)) for c in (case, defaults))) for n in changed]
+    show_table(pd.DataFrame(rows, columns=["Parameter", "This run", "The paper's case"]))
+
+
+def show_claims(claims: Sequence[Claim], *evidence: str) -> None:
+    """Show the claims of some kinds of evidence, then the notes on them."""
+    chosen = [claim for claim in claims if claim.evidence in evidence]
+    table = claims_table(chosen)
+    show_table(table if table.Error.ne("").any() else table.drop(columns="Error"))
+    for note in dict.fromkeys(claim.note for claim in chosen if claim.note):
+        say(note)
+
+
+def save(
+    output_dir: str,
+    study: ModuleType,
+    run: Sequence[parameters.Parameters],
+    values: Mapping[str, Any],
+    claims: list[Claim],
+    results: Mapping[str, pd.DataFrame],
+) -> None:
+    """Write `results.json` and a CSV file for each table, unless `output_dir` is empty."""
+    if not output_dir:
+        return
+    folder = Path(output_dir)
+    folder.mkdir(parents=True, exist_ok=True)
+    scorecard = pd.DataFrame([claim.model_dump() for claim in claims])
+    for name, table in {**results, "scorecard": scorecard}.items():
+        table.to_csv(folder / f"{name}.csv", index=any(table.index.names))
+    Record(
+        study=tables.name_of(study),
+        parameters=parameters.as_json(*run),
+        values=dict(values),
+        claims=claims,
+    ).write(folder)

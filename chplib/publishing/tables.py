@@ -1,0 +1,64 @@
+"""Tables that describe a study's parameters, for the terminal, the chapters and the reference."""
+
+from types import ModuleType
+from typing import Any
+
+import pandas as pd
+
+from chplib.parameters import range_of, unit_of
+from chplib.provenance import read_inputs
+
+
+def name_of(study: ModuleType) -> str:
+    return study.__name__.rpartition(".")[2]
+
+
+def written(value: Any) -> str:
+    """Write a value as a user would type it."""
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(written, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {written(item)}' for key, item in value.items())}}}"
+    if isinstance(value, pd.DataFrame):
+        return f"a table of {len(value)} rows"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def parameter_table(study: ModuleType) -> pd.DataFrame:
+    """List every parameter of a run with its default, unit, range and provenance."""
+    inputs = read_inputs(name_of(study))
+    rows = []
+    for defaults in (study.Case(), study.Settings()):
+        for name, field in type(defaults).model_fields.items():
+            entry = inputs.get(name)
+            origin = (entry.provenance, entry.source) if entry else ("", "")
+            value = written(getattr(defaults, name))
+            rows.append((name, value, unit_of(field), range_of(field), field.description, *origin))
+    return pd.DataFrame(
+        rows, columns=["Name", "Value", "Unit", "Valid", "Meaning", "Provenance", "Source"]
+    )
+
+
+def stand_in_table(study: ModuleType) -> pd.DataFrame:
+    """List what shapes the stand-in profiles."""
+    entries = read_inputs(name_of(study), "stand_in").items()
+    return pd.DataFrame(
+        [(name, written(entry.value), entry.provenance, entry.source) for name, entry in entries],
+        columns=["Name", "Value", "Provenance", "Source"],
+    )
+
+
+def as_html(table: pd.DataFrame, digits: int = 1) -> str:
+    """Render a table with its text escaped, and its index shown only if it has a name."""
+    if any(table.index.names):
+        table = table.reset_index()
+    numeric = all(map(pd.api.types.is_numeric_dtype, table.dtypes.iloc[1:]))
+    html = table.rename_axis(columns=None).to_html(
+        index=False,
+        border=0,
+        na_rep="–",
+        float_format=f"{{:z,.{digits}f}}".format,
+        classes="figures" if numeric else "words",
+    )
+    # The outer classes keep MathJax from reading dollar signs as mathematics.
+    return f'<div class="chplib-table tex2jax_ignore mathjax_ignore">{html}</div>'

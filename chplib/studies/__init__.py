@@ -1,0 +1,14 @@
+"""One package per paper. Each has `Case`, `Settings` and `solve`."""
+
+from importlib import import_module
+from types import ModuleType
+
+from chplib.errors import InputError, nearest
+
+STUDIES = {"expansion": "Ko & Kim 2019"}
+
+
+def load(study: str) -> ModuleType:
+    if study not in STUDIES:
+        raise InputError(f"Unknown study {study!r}. Did you mean {nearest(study, STUDIES)!r}?")
+    return import_module(f"{__name__}.{study}")

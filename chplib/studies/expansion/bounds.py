@@ -1,0 +1,147 @@
+"""Lower bounds on a portfolio's running cost that need no solver.
+
+Only the stores link the hours of a day. Replace each store's level by a fixed price on the
+energy it holds, and every hour is a problem in two variables, the CHP unit's power and heat.
+A cyclic day takes out what it puts in, so any price gives a lower bound. Without stores the
+bound is the true cost.
+"""
+
+import itertools
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from chplib.plant.chp import Chp, Steps, half_planes
+from chplib.studies.expansion import catalogue
+from chplib.studies.expansion.case import CARRIERS, RESOURCES, Case
+from chplib.studies.expansion.catalogue import GENERATORS, STORES, Portfolio, running_price
+
+TOLERANCE_MW = 1e-6
+Offer = tuple[float, float, float]  # least MW, most MW, $ per MWh
+_NO_CHP = Chp(((0, 0),), Steps((0, 0), (1,)), Steps((0, 0), (1,)))
+
+
+class MeritOrder:
+    """The least cost of a given total from offers with constant prices."""
+
+    def __init__(self, offers: list[Offer]) -> None:
+        low, high, price = np.array(sorted(offers, key=lambda o: o[2])).reshape(-1, 3).T
+        self.kinks = low.sum() + np.append(0, np.cumsum(high - low))
+        self._costs = low @ price + np.append(0, np.cumsum((high - low) * price))
+
+    def cost(self, total: np.ndarray) -> np.ndarray:
+        inside = (total >= self.kinks[0] - TOLERANCE_MW) & (total <= self.kinks[-1] + TOLERANCE_MW)
+        return np.where(inside, np.interp(total, self.kinks, self._costs), np.inf)
+
+
+def offers(case: Case, portfolio: Portfolio, carrier: str, stored_price: float) -> list[Offer]:
+    """List all that can serve a carrier besides the CHP unit."""
+    found: list[Offer] = []
+    for name, size in portfolio.items():
+        if size and GENERATORS.get(name) == carrier:
+            unit = catalogue.generator(case, name, size)
+            found.append((unit.low, unit.high, running_price(case, name) / unit.efficiency))
+        if size and STORES.get(name) == carrier:
+            store = catalogue.store(case, name, size)
+            price = running_price(case, name) + stored_price / store.discharge_efficiency
+            found.append((0, store.max_discharge, price))
+            found.append((-store.max_charge, 0, stored_price * store.charge_efficiency))
+    if carrier == "heat" and case.chp_model == "constant":
+        most_heat = case.chp_heat_to_power * portfolio["CHP"] + sum(offer[1] for offer in found)
+        found.append((-most_heat, 0, 0))  # the dump
+    return found
+
+
+def cheapest_hours(
+    chp: Chp, fuel_price: float, others: Mapping[str, list[Offer]], loads: pd.DataFrame
+) -> np.ndarray:
+    """Return each hour's least cost, or infinity where the loads cannot be met.
+
+    The cost is linear between the lines on which an efficiency steps or an offer runs out. So
+    it is least where two such lines, or sides of the region, cross. All of those are tried.
+    """
+    electricity, heat = (loads[carrier].to_numpy()[:, None] for carrier in CARRIERS)
+    other_power, other_heat = (MeritOrder(others[carrier]) for carrier in CARRIERS)
+    each_hour = np.ones_like(heat)
+    powers = np.hstack([electricity - other_power.kinks, each_hour * chp.power.edges])
+    heats = np.hstack([heat - other_heat.kinks, each_hour * chp.heat.edges])
+    sides = half_planes(chp.corners) if len(chp.corners) > 1 else []
+
+    power_points = [np.repeat(powers, heats.shape[1], axis=1)]
+    heat_points = [np.tile(heats, powers.shape[1])]
+    for a, b, c in sides:
+        if a and b:  # a side along an axis is an efficiency edge, so it is in the grid already
+            power_points += [powers, (c - b * heats) / a]
+            heat_points += [(c - a * powers) / b, heats]
+    power, chp_heat = np.hstack(power_points), np.hstack(heat_points)
+
+    cost = other_power.cost(electricity - power) + other_heat.cost(heat - chp_heat)
+    for a, b, c in sides:
+        cost[a * power + b * chp_heat > c + TOLERANCE_MW] = np.inf
+    usable = np.isfinite(cost)
+    cost[usable] += _fuel_cost(chp.power, power[usable], fuel_price)
+    cost[usable] += _fuel_cost(chp.heat, chp_heat[usable], fuel_price)
+    return cost.min(axis=1)
+
+
+def _fuel_cost(steps: Steps, output: np.ndarray, price: float) -> np.ndarray:
+    cost = np.full(output.shape, np.inf)
+    for (low, high), eta in zip(itertools.pairwise(steps.edges), steps.efficiencies, strict=True):
+        on_step = (output >= low - TOLERANCE_MW) & (output <= high + TOLERANCE_MW)
+        cost = np.where(on_step, np.minimum(cost, price * output / eta), cost)
+    return cost
+
+
+def chp_of(case: Case, portfolio: Portfolio) -> Chp:
+    return catalogue.chp(case, portfolio["CHP"]) if portfolio["CHP"] else _NO_CHP
+
+
+def daily_bounds(
+    case: Case, loads: pd.DataFrame, portfolio: Portfolio, *, try_prices: bool
+) -> np.ndarray:
+    """Bound each day's running cost, at one price for stored energy or at the best of several."""
+    chp, fuel_price = chp_of(case, portfolio), running_price(case, "CHP")
+    weight = loads.weight.to_numpy()
+
+    def at(prices: dict[str, float]) -> np.ndarray:
+        others = {c: offers(case, portfolio, c, prices[c]) for c in CARRIERS}
+        return (weight * cheapest_hours(chp, fuel_price, others, loads)).reshape(-1, 24).sum(axis=1)
+
+    # Stored energy is worth about what it displaces, so the marginal costs are the prices to try.
+    marginal = {
+        "electricity": [fuel_price / eta for eta in chp.power.efficiencies],
+        "heat": [fuel_price / eta for eta in chp.heat.efficiencies],
+    }
+    prices = {carrier: marginal[carrier][len(marginal[carrier]) // 2] for carrier in CARRIERS}
+    if case.chp_model == "constant":  # while heat is dumped, power pays for all the fuel
+        prices["electricity"] += case.chp_heat_to_power * prices["heat"]
+        prices["heat"] = 0.0
+    best = at(prices)
+    for name, carrier in STORES.items():
+        if try_prices and portfolio[name] and np.isfinite(best).all():
+            others = [offer[2] for offer in offers(case, {**portfolio, name: 0}, carrier, 0)]
+            for price in {*marginal[carrier], *others} - {prices[carrier]}:
+                best = np.maximum(best, at({**prices, carrier: price}))
+    return best
+
+
+def state_shape(case: Case) -> tuple[int, ...]:
+    return tuple(len(case.sizes(name)) + 1 for name in RESOURCES)
+
+
+def portfolio_of(case: Case, state: tuple[int, ...]) -> Portfolio:
+    """Return the sizes that a search state stands for; option 0 builds nothing."""
+    return {name: (0.0, *case.sizes(name))[i] for name, i in zip(RESOURCES, state, strict=True)}
+
+
+def with_largest_stores(case: Case) -> dict[tuple[int, ...], Portfolio]:
+    """Map each choice of CHP, generators and boiler to its portfolio with the largest stores.
+
+    A larger store can copy a smaller one, so a bound for this portfolio holds for any stores.
+    """
+    largest = {name: max(case.sizes(name), default=0.0) for name in STORES}
+    return {
+        state: portfolio_of(case, (*state, 0, 0)) | largest
+        for state in np.ndindex(state_shape(case)[: -len(STORES)])
+    }

@@ -1,0 +1,50 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("the reference cases and public data in ../shared are absent")
+    return folder
+
+
+@pytest.fixture(params=["cbc", "highs"])
+def solver(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def chplib():
+    """Run the command line as a user would."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "chplib", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def default_runs(tmp_path_factory):
+    """Execute each notebook afresh with papermill, once, where the book's tests can reuse it."""
+    from chplib.publishing.book import current_run
+
+    folder = tmp_path_factory.mktemp("book")
+
+    def run_of(study):
+        return current_run(study, folder)
+
+    run_of.root = folder
+    return run_of

@@ -1,0 +1,70 @@
+import subprocess
+import sys
+
+import pytest
+
+from chplib.cli import main
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["expansion", "-p", "yeers", "3"], "Did you mean 'years'?"),
+        (["expansion", "-p", "years", "0"], "years = '0' is not valid (valid: ≥ 1 and ≤ 50)"),
+        (["expansion", "-p", "years", "True"], "cannot be True or False"),
+        (["expansion", "-p", "gap", "nan"], "gap = 'nan' is not valid"),
+        (["expansion", "-p", "solver", "higs"], "Did you mean 'highs'?"),
+        (["expansion", "-p", "dg1_sizes", "700,-1"], "dg1_sizes"),
+        (["expansion", "-p", "profiles", "absent.csv"], "Cannot read absent.csv"),
+        (["expansion", "-f", "absent.yaml"], "Cannot read absent.yaml"),
+        (["expanson"], "Did you mean 'expansion'?"),
+    ],
+)
+def test_bad_input_is_refused_and_nothing_is_written(arguments, message, tmp_path, capsys):
+    assert main(["run", *arguments, "--out", str(tmp_path / "out")]) == 2
+    assert message in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("years: 3\nyears: 4", "'years' is set twice"),
+        ("- 3", "must hold lines"),
+        ("years: [", "not valid YAML"),
+        ("format_version: 2", "this chplib reads 1"),
+        ("format_version: 1\nyears: 99", "years = 99"),
+        ("years: !!python/object/apply:os.getpid []", "not valid YAML"),
+    ],
+)
+def test_a_bad_parameter_file_is_refused(text, message, tmp_path, capsys):
+    (tmp_path / "p.yaml").write_text(text)
+    assert main(["run", "expansion", "-f", str(tmp_path / "p.yaml")]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_an_output_path_that_is_a_file_is_refused_before_the_run(tmp_path, capsys):
+    (tmp_path / "notes").write_text("mine")
+    assert main(["run", "expansion", "--out", str(tmp_path / "notes")]) == 2
+    assert "Cannot write results" in capsys.readouterr().err
+    assert (tmp_path / "notes").read_text() == "mine"
+
+
+def test_params_shows_value_unit_range_and_provenance(capsys):
+    assert main(["params", "expansion"]) == 0
+    listing = capsys.readouterr().out
+    assert (
+        "years = 5  (years)\n    Planning horizon. Valid: ≥ 1 and ≤ 50. Printed: Table 1."
+        in listing
+    )
+
+
+def test_book_outside_a_checkout_says_so(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["book"]) == 2
+    assert "no book" in capsys.readouterr().err
+
+
+def test_help_imports_nothing_heavy():
+    check = "import sys, chplib.cli; sys.exit(bool({'pandas', 'pyomo'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

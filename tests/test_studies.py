@@ -1,0 +1,58 @@
+"""What every study must have."""
+
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import papermill
+import pytest
+
+from chplib import parameters, studies
+from chplib.provenance import read_inputs
+from chplib.publishing.tables import parameter_table
+from chplib.resources import data_folder, notebook_path
+from chplib.scorecard import fitting_targets
+
+pytestmark = pytest.mark.parametrize("name", studies.STUDIES)
+
+
+def test_every_input_has_a_provenance_a_range_and_a_meaning(name):
+    study = studies.load(name)
+    inputs = read_inputs(name)
+    assert set(inputs) == set(study.Case.model_fields)
+    assert study.Case(**{n: entry.value for n, entry in inputs.items()}) == study.Case()
+    assert parameter_table(study)[["Valid", "Meaning"]].ne("").all(axis=None)
+
+
+def test_fewer_parameters_are_fitted_than_results(name):
+    fitted = [i for i in read_inputs(name, "stand_in").values() if i.provenance == "calibrated"]
+    assert 0 < len(fitted) < len(fitting_targets(name))
+
+
+def test_the_notebook_offers_every_parameter_at_its_default(name):
+    study = studies.load(name)
+    [cell] = [
+        cell
+        for cell in nbformat.read(notebook_path(name), as_version=4).cells
+        if "parameters" in cell.metadata.get("tags", [])
+    ]
+    offered = {}
+    exec(cell.source, {}, offered)
+    assert set(papermill.inspect_notebook(str(notebook_path(name)))) == set(offered)
+    assert offered == {**parameters.as_json(study.Case(), study.Settings()), "output_dir": ""}
+
+
+def test_the_notebook_is_stored_without_outputs_and_has_six_solved_exercises(name):
+    cells = nbformat.read(notebook_path(name), as_version=4).cells
+    assert not any(cell.get("outputs") for cell in cells)
+    solutions = [cells[i + 1] for i, cell in enumerate(cells) if "### Exercise" in cell.source]
+    assert len(solutions) >= 6
+    assert all("hide-cell" in cell.metadata.tags for cell in solutions)
+
+
+def test_the_script_regenerates_the_stand_in_profiles(name, root, tmp_path):
+    script = root / "data" / "make" / f"{name}.py"
+    subprocess.run([sys.executable, script, "--out", tmp_path / "p.csv"], check=True)
+    stored = pd.read_csv(data_folder(name) / "profiles.csv")
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "p.csv"), stored, rtol=1e-3)
