@@ -48,7 +48,7 @@ class Claim(BaseModel):
     @property
     def error(self) -> float | None:
         """The relative error, where there is one."""
-        if self.computed is None or isinstance(self.published, bool) or not self.published:
+        if self.computed is None or self.evidence in ("trend", "erratum") or not self.published:
             return None
         return (self.computed - self.published) / abs(self.published)
 
@@ -126,6 +126,8 @@ def tally(claims: Iterable[Claim]) -> dict[str, str]:
             counts[evidence] = "does not apply"
         else:
             counts[evidence] = f"{verdicts.count(True)} of {len(verdicts)}"
+    if weak := sum(claim.outcome == "holds as a small part" for claim in claims):
+        counts["predicted"] += f" ({weak} only as a small part)"
     return counts
 
 
@@ -142,7 +144,8 @@ def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
         )
         for claim in claims
     ]
-    return pd.DataFrame(rows, columns=["Claim", "Source", "Paper", "Ours", "Error", "Outcome"])
+    table = pd.DataFrame(rows, columns=["Claim", "Source", "Paper", "Ours", "Error", "Outcome"])
+    return table if table.Error.ne("").any() else table.drop(columns="Error")
 
 
 def _figure(value: float | None) -> str:

@@ -37,7 +37,7 @@ def panels(
     return figure, figure.subplots(rows, columns, **sharing)
 
 
-def legend_below(figure: Figure, axes: Any, columns: int = 6) -> None:
+def legend_below(figure: Figure, axes: Any, columns: int = 6, markerscale: float = 1) -> None:
     """Replace the legends of several axes by one under the figure."""
     entries: dict[str, Any] = {}
     for ax in axes:
@@ -47,7 +47,12 @@ def legend_below(figure: Figure, axes: Any, columns: int = 6) -> None:
             ax.get_legend().remove()
     if entries:
         figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
+            entries.values(),
+            entries,
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            markerscale=markerscale,
         )
 
 

@@ -81,8 +81,7 @@ def show_changes(case: parameters.Parameters, changed: Sequence[str]) -> None:
 def show_claims(claims: Sequence[Claim], *evidence: str) -> None:
     """Show the claims of some kinds of evidence, then the notes on them."""
     chosen = [claim for claim in claims if claim.evidence in evidence]
-    table = claims_table(chosen)
-    show_table(table if table.Error.ne("").any() else table.drop(columns="Error"))
+    show_table(claims_table(chosen))
     for note in dict.fromkeys(claim.note for claim in chosen if claim.note):
         say(note)
 

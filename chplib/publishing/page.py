@@ -1,5 +1,6 @@
 """Render an executed notebook as one HTML file that needs no script and no network."""
 
+import ast
 import re
 from html import escape
 from pathlib import Path
@@ -43,13 +44,22 @@ def render_page(notebook: Any) -> str:
     )
 
 
+def without_prose(code: str) -> str:
+    """Leave out a cell's `say` calls, whose text the reader sees just below."""
+    lines = code.splitlines()
+    for statement in reversed(ast.parse(code).body):
+        if ast.unparse(statement).startswith("say("):
+            del lines[statement.lineno - 1 : statement.end_lineno]
+    return "\n".join(lines)
+
+
 def _cell(cell: Any, markdown: MarkdownIt) -> str:
     tags = cell.metadata.get("tags", [])
     if "remove-cell" in tags:
         return ""
     if cell.cell_type == "markdown":
         return markdown.render(cell.source)
-    code = "" if "remove-input" in tags else f"<pre>{_highlight(cell.source)}</pre>"
+    code = "" if "remove-input" in tags else f"<pre>{_highlight(without_prose(cell.source))}</pre>"
     html = code + "".join(_output(output, markdown) for output in cell.outputs)
     if "hide-cell" in tags:
         prompt = cell.metadata.get("mystnb", {}).get("code_prompt_show", "Show")

@@ -28,6 +28,9 @@ class ThisPython(AsyncKernelManager):
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         return KernelSpec(argv=[*command, "--log-level=ERROR"], language="python")
 
+    async def interrupt_kernel(self) -> None:  # type: ignore[override]
+        """Skip the interrupt before the kernel and its solvers are killed: it only prints noise."""
+
 
 def run(study: str, values: Mapping[str, Any], out: Path) -> Record:
     """Check the parameters, run the notebook, and write the results to `out`."""
@@ -64,6 +67,7 @@ def _execute(study: str, injected: dict[str, Any], folder: Path) -> nbformat.Not
             None,
             parameters=injected,
             kernel_manager_class=ThisPython,
+            shutdown_kernel="immediate",
             resources={"metadata": {"path": str(folder)}},
             progress_bar={"desc": f"Running {study}", "unit": "cell", "mininterval": 1},
         )

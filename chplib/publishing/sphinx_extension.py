@@ -11,7 +11,7 @@ import pandas as pd
 from chplib import studies
 from chplib.publishing import tables
 from chplib.publishing.book import current_run
-from chplib.publishing.page import TABLE_STYLE
+from chplib.publishing.page import TABLE_STYLE, without_prose
 from chplib.results_file import Record
 from chplib.scorecard import EVIDENCE, claims_table, tally
 
@@ -36,8 +36,9 @@ def _replace_source(app: Any, page: str, source: list[str]) -> None:
 def _executed_notebook(study: str, root: Path) -> str:
     notebook = nbformat.read(current_run(study, root) / f"{study}.ipynb", as_version=4)
     notebook.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.tags]
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        cell.source = without_prose(cell.source)
+        for output in cell.outputs:
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
                 cell.metadata.setdefault("mystnb", {})["image"] = {"alt": alt}
     return nbformat.writes(notebook)

@@ -119,7 +119,7 @@ def region(runs: Runs, days: str) -> Figure:
                 )
         ax.set(xlabel="Heat (MW)", title=f"Model {label}")
     axes[0].set_ylabel("Electricity (MW)")
-    legend_below(figure, axes)
+    legend_below(figure, axes, markerscale=3)
     return figure
 
 

@@ -1,0 +1,89 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import sysconfig
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+pytestmark = pytest.mark.notebook
+
+
+@pytest.fixture
+def earlier(tmp_path):
+    folder = tmp_path / "out"
+    folder.mkdir()
+    (folder / "results.json").write_text("earlier")
+    return folder
+
+
+def contents(folder):
+    return {file.name: file.read_text() for file in folder.iterdir()}
+
+
+def test_a_failed_run_says_why_and_leaves_earlier_results(chplib, earlier):
+    done = chplib("run", "expansion", "-p", "heat_peak", "3000", "--out", earlier)
+    assert done.returncode == 1
+    assert "MW of heat in year 1" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert contents(earlier) == {"results.json": "earlier"}
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_run_leaves_earlier_results_and_no_solver(earlier, stop):
+    command = ["-m", "chplib", "run", "expansion", "-p", "method", "paper", "--out", earlier]
+    process = psutil.Popen([sys.executable, *command], stderr=subprocess.PIPE, text=True)
+    children = []
+    for _ in range(1200):
+        time.sleep(0.1)
+        children = process.children(recursive=True)
+        try:
+            if any("-solve" in child.cmdline() for child in children):
+                break
+        except psutil.Error:
+            continue
+    else:
+        process.kill()
+        pytest.fail("the solver never started")
+    process.send_signal(stop)
+    _, messages = process.communicate(timeout=120)
+    assert process.returncode != 0
+    assert "Earlier results are intact" in messages
+    assert "Traceback" not in messages
+    assert contents(earlier) == {"results.json": "earlier"}
+    _, alive = psutil.wait_procs(children, timeout=20)
+    assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_a_wheel_runs_outside_the_checkout_whatever_kernels_exist(root, tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, root],
+        check=True,
+    )
+    [wheel] = tmp_path.glob("*.whl")
+    home = tmp_path / "with space"
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", home], check=True)
+    [packages] = home.glob("lib/*/site-packages")
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index"]
+    subprocess.run([*pip, "--target", packages, wheel], check=True)
+    # Borrow the dependencies. Their folder's own link to the checkout is not followed.
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    kernel = tmp_path / "jupyter/kernels/python3/kernel.json"
+    kernel.parent.mkdir(parents=True)
+    kernel.write_text(json.dumps({"argv": ["false"], "display_name": "x", "language": "python"}))
+    (tmp_path / "p.yaml").write_text("years: 4\nsolver: highs\n")
+    python = home / "bin/python"
+    options = {"cwd": tmp_path, "env": {**os.environ, "JUPYTER_PATH": str(tmp_path / "jupyter")}}
+
+    found = subprocess.check_output(
+        [python, "-c", "import chplib; print(chplib.__file__)"], **options
+    )
+    assert Path(found.decode().strip()).is_relative_to(packages)
+    run = ["-m", "chplib", "run", "expansion", "-f", "p.yaml", "-p", "years", "1"]
+    subprocess.run([python, *run], check=True, **options)
+    stored = json.loads((tmp_path / "results/expansion/results.json").read_text())
+    assert (stored["parameters"]["years"], stored["parameters"]["solver"]) == (1, "highs")
