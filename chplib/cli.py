@@ -142,7 +142,7 @@ def _print_scorecard(record: "Record") -> None:
     from chplib.scorecard import claims_table, tally
 
     print(f"\nScorecard of {record.study}")
-    if all(claim.holds is None for claim in record.claims):
+    if not all(claim.applies for claim in record.claims):
         print("  This run differs from the paper's case, so the comparison does not apply.\n")
         return
     for evidence, count in tally(record.claims).items():

@@ -1,7 +1,8 @@
 """Validated, frozen parameters, each with a unit, a range and a description."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
@@ -107,14 +108,22 @@ class Parameters(BaseModel):
         """Copy as pydantic does, but validate the changes."""
         return self.replace(**(update or {}))
 
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and all(_same(v, getattr(other, n)) for n, v in self)
+
+    def __hash__(self) -> int:
+        return hash(tuple(value for _, value in self if isinstance(value, Hashable)))
+
     def changes(self) -> dict[str, Any]:
         """Return the fields that differ from their defaults."""
         defaults = type(self)()
-        return {
-            name: value
-            for name, value in self
-            if isinstance(value, pd.DataFrame) or value != getattr(defaults, name)
-        }
+        return {name: value for name, value in self if not _same(value, getattr(defaults, name))}
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, pd.DataFrame) or isinstance(second, pd.DataFrame):
+        return type(first) is type(second) and first.equals(second)
+    return first == second
 
 
 class Settings(Parameters):
@@ -164,14 +173,19 @@ def _message(error: Any) -> str:
     return str(error["msg"]).removeprefix("Value error, ")
 
 
+def from_text(value: Any) -> Any:
+    """Read a list or a mapping from a command line. Its items stay text, for pydantic to read."""
+    try:
+        return yaml.load(value, yaml.BaseLoader) if isinstance(value, str) else value
+    except yaml.YAMLError:
+        return value
+
+
 def _as_list(value: Any) -> Any:
     """Read a list that came from a command line as text or as one number."""
     if isinstance(value, str):
         text = value.strip()
         if re.fullmatch(r"[\d\s.,()]*", text):
             text = text.replace("(", "[").replace(")", "]")
-        try:
-            return yaml.safe_load(text if text.startswith("[") else f"[{text}]")
-        except yaml.YAMLError:
-            return value
-    return [value] if isinstance(value, int | float) else value
+        return from_text(text if text.startswith("[") else f"[{text}]")
+    return [value] if isinstance(value, Real) else value

@@ -42,6 +42,7 @@ class Claim(BaseModel):
     published: bool | float
     computed: bool | float | None
     holds: bool | None
+    applies: bool = True  # false when the case is not the paper's
     what: str = ""
     note: str = ""
 
@@ -55,7 +56,7 @@ class Claim(BaseModel):
     @property
     def outcome(self) -> str:
         if self.holds is None:
-            return "fitted" if self.evidence == "calibrated" else "does not apply"
+            return "fitted" if self.evidence == "calibrated" and self.applies else "does not apply"
         if self.evidence == "erratum":
             return "shown" if self.holds else "not shown"
         if self.holds and self.evidence == "predicted" and self.computed != self.published:
@@ -73,6 +74,11 @@ def fitting_targets(study: str) -> dict[str, float]:
     """Return the only published results that a fitting script may see."""
     published = read_published(study)
     return {name: p.value for name, p in published.items() if p.evidence == "calibrated"}
+
+
+def tolerance(value: float, total: float = 0.0) -> float:
+    """Return how far a prediction of `value`, a part of `total`, may be off."""
+    return max(RELATIVE_TOLERANCE * abs(value), SMALL_PART_TOLERANCE * abs(total))
 
 
 def score(
@@ -94,6 +100,7 @@ def score(
                 published=entry.value,
                 computed=value,
                 holds=_holds(entry, value, total) if applies else None,
+                applies=applies,
                 what=entry.what,
                 note=entry.note if applies else "",
             )
@@ -108,8 +115,7 @@ def _holds(entry: Published, computed: float | None, total: float) -> bool | Non
         return False
     difference = abs(computed - entry.value)
     if entry.evidence == "predicted" and not entry.discrete:
-        allowed = max(RELATIVE_TOLERANCE * abs(entry.value), SMALL_PART_TOLERANCE * abs(total))
-        return difference <= allowed
+        return difference <= tolerance(entry.value, total)
     equal_as_printed = difference <= entry.rounding / 2 + 1e-9 * abs(entry.value)
     return not equal_as_printed if entry.evidence == "erratum" else equal_as_printed
 
@@ -120,10 +126,10 @@ def tally(claims: Iterable[Claim]) -> dict[str, str]:
     counts = {}
     for evidence in EVIDENCE:
         verdicts = [claim.holds for claim in claims if claim.evidence == evidence]
-        if evidence == "calibrated":
-            counts[evidence] = f"{len(verdicts)} fitted"
-        elif None in verdicts:
+        if not all(claim.applies for claim in claims):
             counts[evidence] = "does not apply"
+        elif evidence == "calibrated":
+            counts[evidence] = f"{len(verdicts)} fitted"
         else:
             counts[evidence] = f"{verdicts.count(True)} of {len(verdicts)}"
     if weak := sum(claim.outcome == "holds as a small part" for claim in claims):

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
@@ -18,6 +20,9 @@ COLOURS = {
     "boiler": _ORANGE,
     "battery": _SKY,
     "heat store": _PURPLE,
+    "recovery": _GREEN,
+    "PV": _YELLOW,
+    "unserved": (0.15, 0.15, 0.15),
     "neutral": _GREY,
     "ink": (0.15, 0.15, 0.15),
 }
@@ -54,6 +59,42 @@ def legend_below(figure: Figure, axes: Any, columns: int = 6, markerscale: float
             frameon=False,
             markerscale=markerscale,
         )
+
+
+def stack_hours(ax: Any, flows: Mapping[str, tuple[str, Any]], load: Any = None) -> None:
+    """Draw hourly flows, label -> (kind, kW), as bars that stack up if positive, down if not."""
+    above = below = 0.0
+    for label, (kind, flow) in flows.items():
+        flow = np.asarray(flow, dtype=float)
+        if np.abs(flow).max() > 1e-3:
+            bottom = np.where(flow >= 0, above, below)
+            ax.bar(
+                np.arange(len(flow)),
+                flow,
+                1,
+                bottom,
+                color=COLOURS[kind],
+                label=label,
+                linewidth=0.3,
+            )
+            above, below = above + flow.clip(min=0), below + flow.clip(max=0)
+    if load is not None:
+        edges = np.arange(len(load) + 1) - 0.5
+        ax.stairs(load, edges, baseline=None, color=COLOURS["ink"], linewidth=1.2, label="load")
+    ax.use_sticky_edges = False
+    ax.margins(x=0)
+    ax.set_xlabel("Hour")
+
+
+def plot_bounds(ax: Any, history: pd.DataFrame, step: str, cost: str, scale: float = 1) -> None:
+    """Draw a search's lower bound and best solution against its steps."""
+    bounds = history.replace([np.inf, -np.inf], np.nan).set_axis(history.index + 1) / scale
+    dots = "o" if len(history) < 15 else None
+    sns.lineplot(bounds.lower, ax=ax, marker=dots, color=COLOURS["ink"], label="lower bound")
+    sns.lineplot(bounds.upper, ax=ax, marker="o", color=COLOURS["CHP"], label="best solution")
+    ax.set(xlabel=step, ylabel=cost)
+    ax.ticklabel_format(useOffset=False)
+    ax.locator_params(axis="x", integer=True, min_n_ticks=1)
 
 
 def system_diagram(units: Mapping[str, tuple[str, Mapping[str, str]]]) -> Figure:

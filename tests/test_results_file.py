@@ -8,7 +8,7 @@ from chplib.results_file import Record
 FORMAT_1 = """{"format_version": 1, "study": "expansion", "parameters": {"years": 3},
 "values": {"peak_saving": 12.5}, "claims": [{"id": "peak_b_total", "source": "Table 6",
 "evidence": "predicted", "published": 7.22e8, "computed": 7.3e8, "holds": true,
-"what": "Total", "note": ""}]}"""
+"applies": true, "what": "Total", "note": ""}]}"""
 
 
 def test_format_1_opens_whole(tmp_path):

@@ -1,6 +1,7 @@
 """Bring a user's profiles to hourly rows, and reduce a year to representative days."""
 
 from collections.abc import Sequence
+from datetime import timezone
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,9 @@ from chplib.profiles import series
 from chplib.profiles.files import read_cells
 
 
-def hourly_table(profiles: pd.DataFrame | Path, columns: Sequence[str], unit: str) -> pd.DataFrame:
+def hourly_table(
+    profiles: pd.DataFrame | Path, columns: Sequence[str], unit: str, optional: Sequence[str] = ()
+) -> pd.DataFrame:
     """Return the columns as hourly means in `unit`, which is also assumed where none is named.
 
     Time stamps become the index. A table without them keeps its rows as they stand.
@@ -21,13 +24,17 @@ def hourly_table(profiles: pd.DataFrame | Path, columns: Sequence[str], unit: st
         table, source = profiles.rename(columns=str), "profiles"
     if table.empty:
         raise InputError(f"{source} has no rows.")
-    headers = {name: series.find_column(table, name, source) for name in columns}
-    if isinstance(table.index, pd.DatetimeIndex):
-        stamps = series.read_stamps(table.index.to_series(), source)
+    present = [name for name in optional if series.matching_columns(table, name)]
+    headers = {name: series.find_column(table, name, source) for name in (*columns, *present)}
+    labels = table.index.to_frame().iloc[:, :1]
+    if (in_index := series.find_time_column(labels)) is not None:
+        stamps = series.read_stamps(labels[in_index], source)
     elif (time_column := series.find_time_column(table)) is not None:
         stamps = series.read_stamps(table[time_column], source)
     else:
         stamps = None
+    if stamps is not None and stamps.tz:  # one offset all year keeps every day 24 hours long
+        stamps = stamps.tz_convert(timezone(stamps[0].utcoffset()))
     step = series.HOUR if stamps is None else stamps[1] - stamps[0]
     if series.HOUR % step:
         raise InputError(f"{source} has a step of {step}. It must be an hour, or divide one.")
@@ -38,9 +45,7 @@ def hourly_table(profiles: pd.DataFrame | Path, columns: Sequence[str], unit: st
         if (numbers < 0).any():
             place = series.where(table[header], numbers < 0, source)
             raise InputError(f"{place}: {name} is negative ({numbers[numbers < 0][0]:g}).")
-        factor = series.kilowatts_per(series.unit_in(header) or unit, step)
-        if factor is None:
-            raise InputError(f"{source}: the unit of {header!r} is neither power nor energy.")
+        factor = series.kilowatts_per(series.unit_in(header) or unit, step, source)
         values[name] = numbers * (factor / series.KILOWATTS[unit.lower()])
     hourly = pd.DataFrame(values, index=stamps)
     return hourly if stamps is None else hourly.resample("h").mean()
@@ -78,3 +83,13 @@ def monthly_days(hourly: pd.DataFrame, kind: str) -> pd.DataFrame:
             chosen = days.groupby(days.index.month).mean()
         reduced[name] = chosen.to_numpy().ravel()
     return pd.DataFrame(reduced)
+
+
+def one_day(hourly: pd.DataFrame, kind: str, loads: Sequence[str]) -> pd.DataFrame:
+    """Return the `mean` day, or the `peak` day on which the loads together use the most energy."""
+    days = {name: whole_days(column) for name, column in hourly.items()}
+    energy = pd.concat([days[name] for name in loads], axis=1).sum(axis=1)
+    if not len(energy):
+        raise InputError("The profiles have time stamps, but no whole day from 00:00 to 24:00.")
+    chosen = {n: d.loc[energy.idxmax()] if kind == "peak" else d.mean() for n, d in days.items()}
+    return pd.DataFrame(chosen).reset_index(drop=True)

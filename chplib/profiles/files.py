@@ -28,9 +28,7 @@ def read_cells(path: Path) -> pd.DataFrame:
                 rows[reader.line_num] = cells
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
-    header_line = next(
-        (line for line, row in rows.items() if sum(map(bool, row)) > 1), min(rows, default=0)
-    )
+    header_line = next((line for line, row in rows.items() if any(row[1:])), min(rows, default=0))
     header = rows.get(header_line, [])
     body = {line: row for line, row in rows.items() if line > header_line}
     if not body:

@@ -13,7 +13,8 @@ from chplib.profiles.files import read_cells
 HOUR = pd.Timedelta(hours=1)
 KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3, "gw": 1e6}
 _UNIT_IN_HEADER = re.compile(r"[\s_]*(?:[(\[]([^)\]]*)[)\]]|[\s_]([kmg]?wh?))$", re.IGNORECASE)
-_DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}"
+_PRICE = re.compile(r"[$€£¥]|/ ?[kmg]?wh", re.IGNORECASE)
+_DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|.*\d.*\S[ T]\d{1,2}:\d\d(?! *- )"
 _TIME_HEADERS = ("time", "date", "datetime", "timestamp")
 
 
@@ -31,10 +32,6 @@ def read_series(
     header, as in `heat [MWh]`. A price, or a column with no unit, comes back as it stands.
     `timezone` places local stamps that cross a clock change. `dayfirst` settles 01/02/2024.
     """
-    if unit is not None and unit.lower().removesuffix("h") not in KILOWATTS and "/" not in unit:
-        raise InputError(
-            f"Unknown unit {unit!r}. Use W, kW, MW, GW, one of those times h, or a price."
-        )
     cells, source = read_cells(Path(path)), str(path)
     time_column = find_time_column(cells)
     if time_column is None:
@@ -46,8 +43,11 @@ def read_series(
         column = others[0]
     header = find_column(cells, column, source)
     stamps = read_stamps(cells[time_column], source, timezone, dayfirst)
-    factor = kilowatts_per(unit or unit_in(header), stamps[1] - stamps[0]) or 1.0
-    return pd.Series(read_numbers(cells[header], source) * factor, index=stamps, name=header)
+    values, unit = read_numbers(cells[header], source), unit or unit_in(header)
+    if not unit or _PRICE.search(unit):
+        return pd.Series(values, index=stamps, name=header)
+    kilowatts = values * kilowatts_per(unit, stamps[1] - stamps[0], source)
+    return pd.Series(kilowatts, index=stamps, name=f"{_UNIT_IN_HEADER.sub('', header)} [kW]")
 
 
 def unit_in(header: str) -> str:
@@ -55,20 +55,28 @@ def unit_in(header: str) -> str:
     return (found[1] or found[2] or "").strip() if found else ""
 
 
-def kilowatts_per(unit: str, step: pd.Timedelta) -> float | None:
-    """Return the mean kW that 1 of `unit` stands for, or None if it is neither power nor energy."""
-    power = KILOWATTS.get(unit.lower().removesuffix("h"))
-    return power * (HOUR / step) if power and unit.lower().endswith("h") else power
+def kilowatts_per(unit: str, step: pd.Timedelta, source: str) -> float:
+    """Return the mean kW that 1 of a unit of power, or of energy per step, stands for."""
+    found = re.fullmatch(r"([kmg]?w)(h?)[ _]?(?:e|el|th)?", unit.lower())
+    if not found:
+        raise InputError(
+            f"{source}: the unit {unit!r} is not known. Use W, kW, MW, GW, or one of those times h."
+        )
+    return KILOWATTS[found[1]] * (HOUR / step if found[2] else 1)
 
 
-def find_column(table: pd.DataFrame, name: str, source: str) -> str:
-    """Return the header that is `name`, in any case and with or without a unit."""
+def matching_columns(table: pd.DataFrame, name: str) -> list[str]:
+    """Return the headers that are `name`, in any case and with or without a unit."""
     headers = [str(header) for header in table.columns]
-    matches = [header for header in headers if header == name] or [
+    return [header for header in headers if header == name] or [
         header
         for header in headers
         if name.lower() in (header.lower(), _UNIT_IN_HEADER.sub("", header).lower())
     ]
+
+
+def find_column(table: pd.DataFrame, name: str, source: str) -> str:
+    headers, matches = list(table.columns), matching_columns(table, name)
     if len(matches) > 1:
         raise InputError(f"{source} has more than one {name!r} column: {matches}.")
     if not matches:
@@ -81,7 +89,7 @@ def find_time_column(table: pd.DataFrame) -> str | None:
     for header, column in table.items():
         dates = column.head(20).astype(str).str.match(_DATE)
         named = str(header).lower() in _TIME_HEADERS
-        # A long table under a time header is a series, even if its stamps cannot be read.
+        # Unreadable stamps must be refused later, not taken for an undated table. Hours pass.
         if dates.any() or (named and not column.astype(str).str.fullmatch(r"\d{1,4}(:00)?").all()):
             return header
     return None

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from chplib import parameters
 from chplib.publishing import tables
 from chplib.results_file import Record
-from chplib.scorecard import Claim, claims_table
+from chplib.scorecard import Claim, claims_table, tally
 from chplib.style import use_book_style
 
 
@@ -78,12 +78,38 @@ def show_changes(case: parameters.Parameters, changed: Sequence[str]) -> None:
     show_table(pd.DataFrame(rows, columns=["Parameter", "This run", "The paper's case"]))
 
 
+def show_tally(claims: Sequence[Claim]) -> None:
+    if all(claim.applies for claim in claims):
+        show_table(pd.DataFrame([tally(claims)]))
+    else:
+        say("""**This run differs from the paper's case, so the comparison does not apply.** The
+        tables below put both sets of numbers side by side, and judge none.""")
+
+
 def show_claims(claims: Sequence[Claim], *evidence: str) -> None:
     """Show the claims of some kinds of evidence, then the notes on them."""
     chosen = [claim for claim in claims if claim.evidence in evidence]
     show_table(claims_table(chosen))
     for note in dict.fromkeys(claim.note for claim in chosen if claim.note):
         say(note)
+
+
+def show_proofs(
+    results: Mapping[str, Any], unit: str = "$", scale: float = 1, digits: int = 2
+) -> None:
+    """Show what each solve proved, and how long it took."""
+    rows = [
+        (name, r.objective / scale, r.bound / scale, 100 * r.gap, r.status, r.solver, r.seconds)
+        for name, r in results.items()
+    ]
+    columns = ["Run", f"Cost ({unit})", f"Bound ({unit})", "Gap (%)", "Status", "Solver", "Seconds"]
+    show_table(pd.DataFrame(rows, columns=columns), digits)
+
+
+def stacked(parts: Mapping[Any, pd.DataFrame], *keys: str) -> pd.DataFrame:
+    """Join the tables of several runs into one tidy table, with the `keys` as columns."""
+    tidy = {key: t.reset_index(drop=not any(t.index.names)) for key, t in parts.items()}
+    return pd.concat(tidy, names=keys).reset_index(list(keys)).reset_index(drop=True)
 
 
 def save(

@@ -73,7 +73,7 @@ def _parameters(_: Path) -> str:
     for name in studies.STUDIES:
         study = studies.load(name)
         table = tables.parameter_table(study)
-        table["Value"] += " " + table.pop("Unit")
+        table["Value"] += table.pop("Unit").map(lambda unit: f" ({unit})" if unit else "")
         table["Provenance"] = (table.Provenance + ": " + table.pop("Source")).str.removesuffix(": ")
         parts += [f"## `{name}`", _table(table)]
         parts += ["Its stand-in profiles are shaped by:", _table(tables.stand_in_table(study))]

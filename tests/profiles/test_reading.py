@@ -38,6 +38,29 @@ def test_the_same_load_reads_alike_however_it_is_saved(seed, file):
     assert energy == pytest.approx(kilowatts.sum() * minutes / 60 / 1e3)
 
 
+def test_units_survive_the_way_from_a_series_to_a_table(file):
+    path = file("time,heat [MWh_th],x [MJ]\n2024-01-01 00:00,1,1\n2024-01-01 00:30,2,1\n")
+    series = read_series(path, "heat")
+    assert list(series) == [2000, 4000]
+    assert list(hourly_table(series.to_frame(), ["heat"], "MW").heat) == [3]
+    with pytest.raises(InputError, match="'MJ' is not known"):
+        read_series(path, "x")
+
+
+@pytest.mark.parametrize("convert", [lambda i: i, lambda i: i.astype(str), lambda i: i.to_period()])
+def test_stamps_in_an_index_are_found_in_any_form(convert):
+    stamps = pd.date_range("2024-01-01", periods=8, freq="15min")
+    table = pd.DataFrame({"heat": range(8)}, index=convert(stamps))
+    assert list(hourly_table(table, ["heat"], "kW").heat) == [1.5, 5.5]
+
+
+def test_a_zoned_table_and_its_file_give_the_same_days(file):
+    stamps = pd.date_range("2024-01-01", periods=8784, freq="h", tz="Europe/Berlin")
+    table = pd.DataFrame({"heat": stamps.hour}, index=stamps)
+    direct, saved = (hourly_table(x, ["heat"], "kW") for x in (table, file(table.to_csv())))
+    pd.testing.assert_frame_equal(monthly_days(direct, "mean"), monthly_days(saved, "mean"))
+
+
 def test_a_price_stands_as_it_is(file):
     path = file("time,price [EUR/MWh]\n2024-01-01 00:00,-5\n2024-01-01 00:15,7\n")
     assert list(read_series(path, "price")) == [-5, 7]
@@ -71,8 +94,9 @@ def test_a_clock_change_needs_a_time_zone_or_offsets(file):
         ("haet\n1\n", "no 'heat' column. The nearest is 'haet'"),
         ("heat,heat\n1,2\n", "more than one"),
         ("x,heat\n1,2,5\n", "line 2: 3 cells under a header of 2"),
-        ("heat (therm)\n1\n", "neither power nor energy"),
+        ("heat (therm)\n1\n", "the unit 'therm' is not known"),
         ("time,heat\n2024-01-01 00:00,1\nnoon,1\n", "line 3: 'noon' is not a time stamp"),
+        ("start,heat\n01 Jan 2024 00:00,1\n", "line 2: .* is not a time stamp"),
         ("time,heat\n2024-01-01,1\n2024-01-02,1\n", "must be an hour"),
     ],
 )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from chplib.plant.chp import Chp, half_planes
-from chplib.plant.storage import Storage
+from chplib.plant.storage import audit_storage
 from chplib.proof import require_at_most, require_between, require_equal
 from chplib.studies.expansion import catalogue
 from chplib.studies.expansion.case import RESOURCES
@@ -28,7 +28,7 @@ def audit(result: Result) -> None:
         require_between(f"the output of {name}", unit.low, flows[name], unit.high, tolerance)
         supply[carrier] = supply[carrier] + flows[name]
     for name, carrier in STORES.items():
-        _audit_store(
+        audit_storage(
             name, catalogue.store(case, name, flows.year.map(built[name])), flows, tolerance
         )
         supply[carrier] = supply[carrier] + flows[f"{name}_discharge"] - flows[f"{name}_charge"]
@@ -46,19 +46,6 @@ def audit(result: Result) -> None:
     slack = 1e-6 * abs(result.objective) + 1e-6
     require_equal("the cost", result.costs.discounted.sum(), result.objective, slack)
     require_at_most("the bound", result.bound, result.objective, slack)
-
-
-def _audit_store(name: str, store: Storage, flows: pd.DataFrame, tolerance: float) -> None:
-    charge, discharge, level = (
-        flows[f"{name}_{what}"] for what in ("charge", "discharge", "level")
-    )
-    require_between(f"the level of {name}", store.min_level, level, store.max_level, tolerance)
-    require_between(f"the charge of {name}", 0, charge, store.max_charge, tolerance)
-    require_between(f"the discharge of {name}", 0, discharge, store.max_discharge, tolerance)
-    require_at_most(f"one-way flow in {name}", np.minimum(charge, discharge), 0, tolerance)
-    before = np.roll(level.to_numpy().reshape(-1, 24), 1, axis=1).ravel()
-    inflow = store.charge_efficiency * charge - discharge / store.discharge_efficiency
-    require_equal(f"the balance of {name}", level, before + inflow, tolerance)
 
 
 def _audit_chp(chp: Chp, hours: pd.DataFrame, tolerance: float) -> None:

@@ -188,7 +188,10 @@ class Case(Parameters):
     @model_validator(mode="after")
     def _check_chp(self) -> Self:
         for name in ("chp_power_efficiency", "chp_heat_efficiency"):
-            if self.chp_sizes and len(getattr(self, name)) not in (1, len(self.chp_sizes)):
+            if not self._as_printed(name) and len(getattr(self, name)) not in (
+                1,
+                len(self.chp_sizes),
+            ):
                 raise ValueError(
                     f"{name} has {len(getattr(self, name))} rows for {len(self.chp_sizes)} "
                     "chp_sizes. Give one row per size, or one row for all."
@@ -215,6 +218,16 @@ class Case(Parameters):
     def sizes(self, resource: str) -> tuple[float, ...]:
         """Return the sizes on offer for a resource, such as "DG1"."""
         return getattr(self, f"{resource.lower()}_sizes")
+
+    def efficiency_row(self, name: str, size: float) -> tuple[float, ...]:
+        """Return a size's steps. Table 2's rows go by the nearest size, a user's by position."""
+        rows = getattr(self, name)
+        if self._as_printed(name):
+            return rows[np.abs(np.subtract(PAPER["chp_sizes"], size)).argmin()]
+        return rows[self.chp_sizes.index(size) % len(rows)]
+
+    def _as_printed(self, name: str) -> bool:
+        return np.array_equal(getattr(self, name), PAPER[name])
 
     def loads(self) -> pd.DataFrame:
         """Return both loads in MW by year, day and hour, and the weight of each hour's cost."""

@@ -58,9 +58,7 @@ def store(case: Case, resource: str, size: Any) -> Storage:
 
 def chp(case: Case, size: float) -> Chp:
     """Return the CHP unit of one size on offer: a line in model A, a polygon in model B."""
-    row = case.chp_sizes.index(size)
-    power = case.chp_power_efficiency[row % len(case.chp_power_efficiency)]
-    heat = case.chp_heat_efficiency[row % len(case.chp_heat_efficiency)]
+    power, heat = (case.efficiency_row(f"chp_{x}_efficiency", size) for x in ("power", "heat"))
     if case.chp_model == "constant":
         most_heat = case.chp_heat_to_power * size
         return Chp(

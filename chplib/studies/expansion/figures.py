@@ -5,14 +5,13 @@ import itertools
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 from matplotlib.figure import Figure
 
 from chplib.studies.expansion import catalogue
 from chplib.studies.expansion.case import CARRIERS, Case
 from chplib.studies.expansion.claims import DAYS, MODELS, Runs, total_efficiency
 from chplib.studies.expansion.result import Result
-from chplib.style import COLOURS, legend_below, panels, system_diagram
+from chplib.style import COLOURS, legend_below, panels, plot_bounds, system_diagram
 
 KINDS = {
     "CHP": "CHP",
@@ -169,12 +168,5 @@ def efficiency(runs: Runs) -> Figure:
 
 def convergence(result: Result) -> Figure:
     figure, ax = panels(height=2.8)
-    history = result.history.replace(np.inf, np.nan) / 1e6
-    sns.lineplot(
-        history.lower, ax=ax, drawstyle="steps-post", color=COLOURS["ink"], label="lower bound"
-    )
-    sns.lineplot(history.upper, ax=ax, marker="o", color=COLOURS["CHP"], label="best plan found")
-    ax.set(xlabel="Estimates made", ylabel="Discounted cost (million $)")
-    ax.ticklabel_format(useOffset=False)
-    ax.locator_params(axis="x", integer=True)
+    plot_bounds(ax, result.history, "Estimates made", "Discounted cost (million $)", 1e6)
     return figure

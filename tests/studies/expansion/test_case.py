@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from chplib.studies.expansion import Case, claims
+from chplib.studies.expansion import Case, catalogue, claims
 
 
 def test_the_papers_case_has_its_size_and_peaks():
@@ -20,7 +20,7 @@ def test_the_papers_case_has_its_size_and_peaks():
         ({"hob_efficiency": 1.2}, "hob_efficiency = 1.2 is not valid"),
         ({"dg1_min_output": 0.95}, "dg1_min_output = 0.95 is above dg1_max_output"),
         ({"dg2_sizes": [80, 80]}, "lists a size twice"),
-        ({"chp_sizes": [900, 700]}, "3 rows for 2 chp_sizes"),
+        ({"chp_heat_efficiency": [[0.2, 0.4]] * 2}, "2 rows for 3 chp_sizes"),
         ({"chp_region": [[1.15, 0], [1, 0.92], [0.9, 0.1], [0.3, 0]]}, "not convex"),
         ({"chp_region": [[1, 0], [1.1, 0.92], [0.4, 0.2], [0.3, 0]]}, "needs power to rise"),
         ({"dg1_sizes": list(range(1, 400))}, "the limit is 100,000"),
@@ -35,9 +35,20 @@ def test_bad_fields_are_named(fields, message):
         Case().model_copy(update=fields)
 
 
-@pytest.mark.parametrize("text", ["[90, 70.5]", "90,70.5", "(90, 70.5)"])
+@pytest.mark.parametrize("text", ["[90, 70.5]", "090,70.5", "(90, 70.5)"])
 def test_a_list_may_arrive_as_text(text):
     assert Case(dg2_sizes=text).dg2_sizes == (90, 70.5)
+
+
+def test_the_printed_efficiencies_follow_the_size_and_not_its_position():
+    case = Case(chp_sizes=[780, 1200])
+    assert [catalogue.chp(case, mw).power.efficiencies[-1] for mw in (780, 1200)] == [0.34, 0.38]
+
+
+def test_cases_with_tables_can_be_compared():
+    table = pd.DataFrame({"electricity": [5.0] * 24, "heat": 2.0})
+    assert Case(profiles=table) == Case(profiles=table) != Case(profiles=2 * table)
+    assert len({Case(), Case(), Case(profiles=table)}) == 2
 
 
 def test_a_case_cannot_be_changed_even_through_its_table():

@@ -1,0 +1,54 @@
+"""The command line that every stand-in script shares."""
+
+import argparse
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import differential_evolution
+
+from chplib.provenance import input_values
+from chplib.resources import data_folder
+
+Shape = dict[str, float]
+
+
+def _named(names: list[str], values: np.ndarray) -> Shape:
+    return dict(zip(names, values.round(3).tolist(), strict=True))
+
+
+def _misfit_of(misfit: Callable[[Shape], float], names: list[str], values: np.ndarray) -> float:
+    return misfit(_named(names, values))
+
+
+def main(
+    study: str,
+    stand_in: Callable[[Shape], pd.DataFrame],
+    misfit: Callable[[Shape], float],
+    ranges: Mapping[str, tuple[float, float]],
+    *,
+    seed: int,
+    generations: int,
+) -> None:
+    parser = argparse.ArgumentParser(description=f"Write the stand-in profiles of {study}.")
+    parser.add_argument("--fit", action="store_true", help="print fitted values for inputs.toml")
+    parser.add_argument("--out", default=data_folder(study) / "profiles.csv")
+    arguments = parser.parse_args()
+    if arguments.fit:
+        best = differential_evolution(
+            partial(_misfit_of, misfit, list(ranges)),
+            list(ranges.values()),
+            seed=seed,
+            popsize=6,
+            maxiter=generations,
+            polish=False,
+            updating="deferred",
+            workers=2,
+            disp=True,
+        )
+        print(_named(list(ranges), best.x), f"misfit {best.fun:.2f}")
+    else:
+        table = stand_in(input_values(study, "stand_in"))
+        dated = isinstance(table.index, pd.DatetimeIndex)
+        table.to_csv(arguments.out, index=dated, date_format="%Y-%m-%dT%H:%M", lineterminator="\n")
