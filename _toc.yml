@@ -4,6 +4,7 @@ parts:
   - caption: Case studies
     chapters:
       - file: notebooks/expansion
+      - file: notebooks/codesign
   - caption: Synthesis
     chapters:
       - file: book/synthesis/scorecard

@@ -2,6 +2,7 @@
 
 Pyomo writes the model as an LP file, which either solver reads. Its own CBC interface is not
 used, because it loses the bound when CBC stops early and cannot run two solves at once.
+SCIP, an optional extra, also takes models with products of variables.
 """
 
 import math
@@ -17,6 +18,7 @@ from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal
 
@@ -27,7 +29,7 @@ from pyomo.repn.plugins.lp_writer import LPWriter
 from chplib.errors import InputError, SolverError, nearest
 
 Status = Literal["optimal", "time_limit", "no_solution", "infeasible", "unbounded"]
-SOLVERS = ("cbc", "highs")
+SOLVERS = ("cbc", "highs", "scip")
 
 
 def relative_gap(objective: float, bound: float) -> float:
@@ -104,6 +106,7 @@ def solve_each(
     """Solve independent models side by side, and yield them in order. They share the time limit."""
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     request = _Request(available(solver), gap, deadline, options or {})
+    products = request.solver == "scip"
     workers = min(os.cpu_count() or 1, 4)
     running: deque[tuple[pyo.ConcreteModel, Any, Future[_Answer]]] = deque()
     # Only the solvers run in threads: Pyomo is not thread-safe.
@@ -116,8 +119,8 @@ def solve_each(
                     .write(
                         model,
                         file,
-                        allow_quadratic_constraint=False,
-                        allow_quadratic_objective=False,
+                        allow_quadratic_constraint=products,
+                        allow_quadratic_objective=products,
                     )
                     .symbol_map
                 )
@@ -135,6 +138,8 @@ def available(solver: str) -> str:
     if solver == "cbc" and cbc_path() is None:
         warnings.warn("CBC is not installed, so HiGHS is used.", stacklevel=2)
         return "highs"
+    if solver == "scip" and find_spec("pyscipopt") is None:
+        raise InputError("This method needs SCIP, which is an extra: pip install pyscipopt")
     return solver
 
 
@@ -162,7 +167,9 @@ def _knows_bound_propagation(cbc: str) -> bool:
 
 def _run(path: Path, request: _Request) -> _Answer:
     started = time.monotonic()
-    answer = (_run_cbc if request.solver == "cbc" else _run_highs)(path, request)
+    answer = {"cbc": _run_cbc, "highs": _run_highs, "scip": _run_scip}[request.solver](
+        path, request
+    )
     answer.seconds = time.monotonic() - started
     return answer
 
@@ -288,4 +295,28 @@ def _run_highs(path: Path, request: _Request) -> _Answer:
         dict(zip(problem.row_names_, solution.row_dual, strict=True))
         if solution.dual_valid
         else {},
+    )
+
+
+def _run_scip(path: Path, request: _Request) -> _Answer:
+    import pyscipopt
+
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem(str(path))
+    scip.setParams(
+        {"limits/gap": request.gap, "limits/time": request.seconds_left, **request.options}
+    )
+    scip.optimize()
+    verdict = scip.getStatus()
+    if verdict in ("infeasible", "unbounded"):
+        return _Answer(verdict)
+    if verdict not in ("optimal", "gaplimit", "timelimit"):
+        raise SolverError(f"SCIP ended with: {verdict}")
+    bound = None if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
+    if not scip.getNSols():
+        return _Answer("no_solution", bound=bound)
+    values = {variable.name: scip.getVal(variable) for variable in scip.getVars()}
+    return _Answer(
+        "time_limit" if verdict == "timelimit" else "optimal", scip.getObjVal(), bound, values
     )

@@ -5,7 +5,7 @@ from types import ModuleType
 
 from chplib.errors import InputError, nearest
 
-STUDIES = {"expansion": "Ko & Kim 2019"}
+STUDIES = {"expansion": "Ko & Kim 2019", "codesign": "Li et al. 2021"}
 
 
 def load(study: str) -> ModuleType:

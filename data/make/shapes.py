@@ -45,3 +45,9 @@ def with_load_factor(shape: pd.Series, load_factor: float) -> pd.Series:
     """Raise a shape to the power that makes mean / peak equal `load_factor`. Its peak is 1."""
     unit = shape / shape.max()
     return unit ** brentq(lambda power: (unit**power).mean() - load_factor, 1e-3, 50)
+
+
+def working_day(year: pd.DataFrame, month: int) -> pd.DataFrame:
+    """Return the mean of a month's days from Monday to Friday, hour by hour."""
+    days = year[(year.index.month == month) & (year.index.day_of_week < 5)]
+    return days.groupby(days.index.hour).mean()

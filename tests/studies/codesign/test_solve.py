@@ -1,0 +1,109 @@
+import dataclasses
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from chplib import solvers
+from chplib.errors import InputError, SolverError
+from chplib.studies.codesign import Case, model, solve
+from chplib.studies.codesign.audit import audit
+from chplib.studies.codesign.disruptions import TARGETS
+
+
+def short_day(seed):
+    rng = np.random.default_rng(seed)
+    day = rng.uniform((1500, 5000, 0), (4000, 9000, 1300), (4, 3))
+    event = (TARGETS[(5 * seed) % len(TARGETS)], [int(rng.integers(4))], rng.choice([0, 0.5]))
+    return Case(
+        profiles=pd.DataFrame(day, columns=["electricity", "heat", "pv"]),
+        disruptions=[event],
+        cyclic_stores=seed % 3 == 0,
+        horizon_days=6,
+    )
+
+
+def flat_day(electricity, heat, **fields):
+    profiles = pd.DataFrame({"electricity": [electricity] * 2, "heat": heat, "pv": 0})
+    return Case(profiles=profiles, **{"disruptions": "none", "cyclic_stores": True, **fields})
+
+
+@pytest.mark.parametrize("row", [0, 1])
+def test_reference_cases(shared, solver, row):
+    reference = json.loads((shared / "reference/codesign.json").read_text())[row]
+    profiles = pd.read_csv(shared / "reference/codesign.csv")
+    result = solve(Case(profiles=profiles, **reference["case"]), solver=solver, gap=0.005)
+    assert result.proven
+    assert result.objective == pytest.approx(reference["objective"], rel=reference["rel_tol"])
+    assert result.bound <= reference["objective"]
+    assert result.objective >= reference["proven_lower_bound"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_our_bound_never_exceeds_scips_optimum(seed, monkeypatch):
+    case = short_day(seed)
+    ours = solve(case, ["cbc", "highs"][seed % 2], gap=0.002)
+    # SCIP gets neither our implied rows nor our tight bounds, so a wrong one would show.
+    loose = model.largest_flows(case, case.day_table())
+    loose = loose.mask(loose > 0, 30_000).assign(pv=loose.pv)
+    monkeypatch.setattr(model, "largest_flows", lambda *_: loose)
+    monkeypatch.setattr(model, "add_implied_rows", lambda *_: None)
+    scip = solve(case, gap=1e-4, method="paper", time_limit=60)
+    assert (scip.solver, ours.status) == ("scip", "optimal")
+    assert ours.bound <= scip.objective * (1 + 1e-6)
+    assert scip.bound <= ours.objective * (1 + 1e-6)
+    flows, eta = ours.dispatch, ours.design["chp_efficiency"]
+    equation_10 = flows.chp_power / eta * (1 - eta - 0.01) * ours.design["recovery_efficiency"]
+    assert list(flows.chp_heat) == pytest.approx(list(equation_10), abs=1e-3)
+
+
+def test_a_fixed_design_worked_out_on_paper(solver):
+    lowest = {name: Case().limits(name)[0] for name in Case().mid_range()}
+    result = solve(flat_day(1350, 7000, design=lowest, disruptions=[("battery", "0-1", 0)]), solver, gap=0)
+    # 5000 kW of fuel give 1350 kW and 2520 kW of heat. The boiler adds 4000, so 480 are short.
+    hourly = 0.049 * (5000 + 4000 / 0.7) + 3 * 5 + 40 * 480
+    assert (result.objective, result.unserved) == pytest.approx((14_000 + 2 * hourly, 960))
+
+
+def test_the_best_efficiency_can_be_inside_its_range(solver):
+    case = flat_day(3000, 9600, horizon_days=12)
+    free = solve(case, solver, gap=1e-3)
+    assert 0.29 < free.design["chp_efficiency"] < 0.40
+    for end in case.chp_efficiency:
+        assert (
+            solve(case.replace(design={"chp_efficiency": end}), solver, 1e-3).bound > free.objective
+        )
+
+
+def test_a_design_costs_the_same_when_fixed_and_operated():
+    case = short_day(1)
+    free = solve(case, gap=1e-3)
+    fixed = solve(case.replace(design=free.design), gap=0)
+    assert fixed.design == free.design
+    assert free.bound <= fixed.objective <= free.objective * (1 + 1e-6)
+
+
+def test_a_time_limit_gives_a_design_marked_unproven():
+    result = solve(Case(), "highs", gap=0, time_limit=8)
+    assert result.status == "unproven"
+    assert result.bound < result.objective
+
+
+def test_the_papers_method_says_what_to_install(monkeypatch):
+    monkeypatch.setattr(solvers, "find_spec", lambda _: None)
+    with pytest.raises(InputError, match="pip install pyscipopt"):
+        solve(Case(), method="paper")
+
+
+@pytest.fixture(scope="module")
+def result():
+    return solve(short_day(1))
+
+
+@pytest.mark.parametrize("column", ["chp_power", "chp_heat", "battery_level", "unserved_heat"])
+def test_the_audit_catches_a_wrong_table(result, column):
+    dispatch = result.dispatch.copy()
+    dispatch.loc[1, column] += 1
+    with pytest.raises(SolverError, match="audit"):
+        audit(dataclasses.replace(result, dispatch=dispatch))
