@@ -15,7 +15,9 @@ from chplib.studies.codesign.disruptions import TARGETS
 def short_day(seed):
     rng = np.random.default_rng(seed)
     day = rng.uniform((1500, 5000, 0), (4000, 9000, 1300), (4, 3))
-    event = (TARGETS[(5 * seed) % len(TARGETS)], [int(rng.integers(4))], rng.choice([0, 0.5]))
+    target = TARGETS[(5 * seed) % len(TARGETS)]
+    factor = rng.choice([0, 0.5]) + (target in ("electricity", "heat")) * 0.8
+    event = (target, [int(rng.integers(4))], factor)
     return Case(
         profiles=pd.DataFrame(day, columns=["electricity", "heat", "pv"]),
         disruptions=[event],
@@ -60,7 +62,9 @@ def test_our_bound_never_exceeds_scips_optimum(seed, monkeypatch):
 
 def test_a_fixed_design_worked_out_on_paper(solver):
     lowest = {name: Case().limits(name)[0] for name in Case().mid_range()}
-    result = solve(flat_day(1350, 7000, design=lowest, disruptions=[("battery", "0-1", 0)]), solver, gap=0)
+    result = solve(
+        flat_day(1350, 7000, design=lowest, disruptions=[("battery", "0-1", 0)]), solver, gap=0
+    )
     # 5000 kW of fuel give 1350 kW and 2520 kW of heat. The boiler adds 4000, so 480 are short.
     hourly = 0.049 * (5000 + 4000 / 0.7) + 3 * 5 + 40 * 480
     assert (result.objective, result.unserved) == pytest.approx((14_000 + 2 * hourly, 960))
