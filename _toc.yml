@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: notebooks/expansion
       - file: notebooks/codesign
+      - file: notebooks/storage_value
   - caption: Synthesis
     chapters:
       - file: book/synthesis/scorecard

@@ -100,6 +100,16 @@ class Parameters(BaseModel):
             f"{info.field_name} = {value!r} is not valid (valid: {range_of(field)}). {reason}"
         )
 
+    @model_validator(mode="after")
+    def _minimum_not_above_maximum(self) -> Self:
+        for low in (name for name in type(self).model_fields if "_min_" in name):
+            high = low.replace("_min_", "_max_")
+            if getattr(self, low) > getattr(self, high, float("inf")):
+                raise ValueError(
+                    f"{low} = {getattr(self, low):g} is above {high} = {getattr(self, high):g}."
+                )
+        return self
+
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})

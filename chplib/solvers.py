@@ -131,6 +131,11 @@ def solve_each(
             yield _load(*running.popleft(), request.solver)
 
 
+def quick_start(solver: str) -> dict[str, Any]:
+    """Return options for small MILPs, where CBC spends half its time before the first branch."""
+    return {"feasibilityPump": "off", "passCuts": 10} if solver == "cbc" else {}
+
+
 def available(solver: str) -> str:
     """Return the solver that will run: HiGHS stands in, with a warning, if there is no CBC."""
     if solver not in SOLVERS:
@@ -230,7 +235,10 @@ def _run_cbc(path: Path, request: _Request) -> _Answer:
         raise SolverError(
             f"CBC wrote no solution. Its log ends:\n{(log.stdout + log.stderr)[-400:]}"
         )
-    return _read_cbc(solution.read_text(encoding="utf-8"), log.stdout)
+    answer = _read_cbc(solution.read_text(encoding="utf-8"), log.stdout)
+    if answer.status == "optimal" and not options["ratioGap"] and "ratioGap" not in request.options:
+        answer.bound = answer.objective  # no gap was allowed, whatever the log has rounded
+    return answer
 
 
 def _read_cbc(solution: str, log: str) -> _Answer:

@@ -22,6 +22,8 @@ COLOURS = {
     "heat store": _PURPLE,
     "recovery": _GREEN,
     "PV": _YELLOW,
+    "wind": _PINK,
+    "cooling": _SKY,
     "unserved": (0.15, 0.15, 0.15),
     "neutral": _GREY,
     "ink": (0.15, 0.15, 0.15),

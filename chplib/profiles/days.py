@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from datetime import timezone
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from chplib.errors import InputError
 from chplib.profiles import series
 from chplib.profiles.files import read_cells
+
+MAX_HOURS = 168
 
 
 def hourly_table(
@@ -16,7 +19,8 @@ def hourly_table(
 ) -> pd.DataFrame:
     """Return the columns as hourly means in `unit`, which is also assumed where none is named.
 
-    Time stamps become the index. A table without them keeps its rows as they stand.
+    Time stamps become the index. A table without them keeps its rows as they stand. A column
+    named `price` may be negative, and comes back per kWh.
     """
     if isinstance(profiles, Path):
         table, source = read_cells(profiles), str(profiles)
@@ -42,6 +46,9 @@ def hourly_table(
     values = {}
     for name, header in headers.items():
         numbers = series.read_numbers(table[header], source)
+        if name == "price":
+            values[name] = numbers / series.kilowatt_hours_priced(series.unit_in(header), source)
+            continue
         if (numbers < 0).any():
             place = series.where(table[header], numbers < 0, source)
             raise InputError(f"{place}: {name} is negative ({numbers[numbers < 0][0]:g}).")
@@ -93,3 +100,38 @@ def one_day(hourly: pd.DataFrame, kind: str, loads: Sequence[str]) -> pd.DataFra
         raise InputError("The profiles have time stamps, but no whole day from 00:00 to 24:00.")
     chosen = {n: d.loc[energy.idxmax()] if kind == "peak" else d.mean() for n, d in days.items()}
     return pd.DataFrame(chosen).reset_index(drop=True)
+
+
+def users_day(
+    profiles: pd.DataFrame | Path,
+    stand_in: pd.DataFrame,
+    loads: Sequence[str],
+    kind: str,
+    scale: bool,
+) -> pd.DataFrame:
+    """Return a day in kW with the stand-in's columns. Any but the `loads` may be borrowed from it.
+
+    `scale` gives each column but the price the stand-in's peak. A pair such as x_min and x_max
+    is scaled together.
+    """
+    table = hourly_table(profiles, loads, "kW", [name for name in stand_in if name not in loads])
+    if isinstance(table.index, pd.DatetimeIndex):
+        table = one_day(table, kind, loads)
+    if not 2 <= len(table) <= MAX_HOURS:
+        raise InputError(
+            f"profiles has {len(table)} rows and no time stamps. Give 2 to {MAX_HOURS} hours."
+        )
+    factors = {}
+    for name in table.columns.drop("price", errors="ignore"):
+        top = name.replace("_min", "_max")
+        if top not in table or name.replace("_max", "_min") not in table:
+            raise InputError(f"profiles has {name}, but not the other end of its range.")
+        if scale and table[top].any():
+            factors[name] = stand_in[top].max() / table[top].max()
+    borrowed = {n: np.resize(stand_in[n], len(table)) for n in stand_in if n not in table}
+    return table.assign(**borrowed, **{n: table[n] * f for n, f in factors.items()})[list(stand_in)]
+
+
+def absent_columns(profiles: pd.DataFrame | Path, names: Sequence[str]) -> list[str]:
+    present = hourly_table(profiles, (), "kW", names)
+    return [name for name in names if name not in present]

@@ -65,6 +65,16 @@ def kilowatts_per(unit: str, step: pd.Timedelta, source: str) -> float:
     return KILOWATTS[found[1]] * (HOUR / step if found[2] else 1)
 
 
+def kilowatt_hours_priced(unit: str, source: str) -> float:
+    """Return the kWh that a price is for. One with no unit is per kWh."""
+    found = re.fullmatch(r"(?:[$€£¥]|usd|eur|gbp|chf|cny) ?/ ?([kmg]?w)h", unit.lower())
+    if unit and not found:
+        raise InputError(
+            f"{source}: the price unit {unit!r} is not known. Use one like $/kWh or EUR/MWh."
+        )
+    return KILOWATTS[found[1]] if found else 1.0
+
+
 def matching_columns(table: pd.DataFrame, name: str) -> list[str]:
     """Return the headers that are `name`, in any case and with or without a unit."""
     headers = [str(header) for header in table.columns]

@@ -5,7 +5,11 @@ from types import ModuleType
 
 from chplib.errors import InputError, nearest
 
-STUDIES = {"expansion": "Ko & Kim 2019", "codesign": "Li et al. 2021"}
+STUDIES = {
+    "expansion": "Ko & Kim 2019",
+    "codesign": "Li et al. 2021",
+    "storage_value": "Zhao et al. 2020",
+}
 
 
 def load(study: str) -> ModuleType:

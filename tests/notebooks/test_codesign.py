@@ -8,7 +8,8 @@ pytestmark = pytest.mark.notebook
 def test_own_loads_disruptions_and_part_of_a_design(chplib, tmp_path):
     (tmp_path / "day.csv").write_text("electricity,heat\n" + "2000,6000\n2600,7000\n" * 2)
     (tmp_path / "p.yaml").write_text(
-        "profiles: day.csv\nsolver: highs\ndisruptions:\n- {target: boiler, hours: 1-2, factor: 0.5}\n"
+        "profiles: day.csv\nsolver: highs\ndisruptions:\n"
+        "- {target: boiler, hours: 1-2, factor: 0.5}\n"
     )
     done = chplib(
         "run", "codesign", "-f", "p.yaml", "-p", "design", "{pv_power: 900}", cwd=tmp_path

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from chplib import parameters
 from chplib.errors import InputError, nearest
 from chplib.parameters import Fraction, Parameters, Profiles, about, from_text
-from chplib.profiles.days import hourly_table, one_day, scale_peaks
+from chplib.profiles.days import absent_columns, users_day
 from chplib.provenance import input_values
 from chplib.resources import data_folder
 from chplib.studies.codesign.disruptions import PRESETS, TARGETS, Disruption, read_disruptions
@@ -18,7 +18,6 @@ PAPER = input_values("codesign")
 CARRIERS = ("electricity", "heat")
 COMPONENTS = ("chp", "boiler", "recovery", "heat_store", "battery", "pv")
 STORES = {"heat_store": "heat", "battery": "electricity"}
-MAX_HOURS = 168
 
 
 def _in_order(ends: tuple[float, float]) -> tuple[float, float]:
@@ -216,7 +215,7 @@ class Case(Parameters):
         return PRESETS[self.disruptions] if isinstance(self.disruptions, str) else self.disruptions
 
     def uses_stand_in_pv(self) -> bool:
-        return self.profiles is None or "pv" not in hourly_table(self.profiles, (), "kW", ["pv"])
+        return self.profiles is None or bool(absent_columns(self.profiles, ["pv"]))
 
     def day_table(self) -> pd.DataFrame:
         """Return the hourly loads and sun in kW after disruption, and each target's `_factor`."""
@@ -237,16 +236,7 @@ class Case(Parameters):
         stand_in = pd.read_csv(data_folder("codesign") / "profiles.csv", dtype=float)
         if self.profiles is None:
             return stand_in
-        table = hourly_table(self.profiles, CARRIERS, "kW", optional=["pv"])
-        if isinstance(table.index, pd.DatetimeIndex):
-            table = one_day(table, self.day, CARRIERS)
-        if not 2 <= len(table) <= MAX_HOURS:
-            raise InputError(
-                f"profiles has {len(table)} rows and no time stamps. Give 2 to {MAX_HOURS} hours."
-            )
-        if self.scale_to_paper:
-            table = scale_peaks(table, {n: stand_in[n].max() for n in table if table[n].any()})
-        return table if "pv" in table else table.assign(pv=np.resize(stand_in.pv, len(table)))
+        return users_day(self.profiles, stand_in, CARRIERS, self.day, self.scale_to_paper)
 
 
 _FIELDS = list(Case.model_fields)

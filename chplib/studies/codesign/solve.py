@@ -14,9 +14,6 @@ from chplib.studies.codesign.case import Case, Settings
 from chplib.studies.codesign.model import codesign_model, read_dispatch
 from chplib.studies.codesign.result import Result
 
-# These MILPs are small, and CBC's defaults spend half of their time before the first branch.
-_QUICK_CBC = {"feasibilityPump": "off", "passCuts": 10}
-
 
 def solve(
     case: Case,
@@ -50,7 +47,7 @@ def solve(
             settings.gap,
             settings.time_limit,
             narrow=[chp.total_fuel, chp.total_waste, boiler.total_fuel],
-            options=_QUICK_CBC if solver == "cbc" else None,
+            options=solvers.quick_start(solver),
         )
     if not outcome.has_solution:  # serving nothing is always feasible
         raise SolverError(f"No design was found in {outcome.seconds:.0f} s. Raise time_limit.")

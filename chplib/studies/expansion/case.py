@@ -177,12 +177,6 @@ class Case(Parameters):
         for name in RESOURCES:
             if len(set(self.sizes(name))) < len(self.sizes(name)):
                 raise ValueError(f"{name.lower()}_sizes lists a size twice: {self.sizes(name)}.")
-        for low in (name for name in type(self).model_fields if "_min_" in name):
-            high = low.replace("_min_", "_max_")
-            if getattr(self, low) > getattr(self, high):
-                raise ValueError(
-                    f"{low} = {getattr(self, low):g} is above {high} = {getattr(self, high):g}."
-                )
         return self
 
     @model_validator(mode="after")

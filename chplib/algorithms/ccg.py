@@ -1,0 +1,131 @@
+"""Column-and-constraint generation (C&CG) for two-stage robust problems.
+
+    min over x of  cost(x) + max over u in the set of  min over y of  recourse cost(x, u, y)
+
+The master problem chooses x against the scenarios found so far, which gives a lower bound. The
+subproblem finds the worst scenario for that x, which gives an upper bound or shows that x fails.
+"""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from chplib import solvers
+from chplib.algorithms.dual_subproblem import Recourse, Worst, worst_case
+from chplib.algorithms.uncertainty import BudgetSet, Scenario
+from chplib.errors import SolverError
+
+
+@dataclass(frozen=True)
+class RobustOutcome(solvers.Outcome):
+    """Also the scenarios in the last master, and each iteration's bounds and violation."""
+
+    scenarios: list[Scenario]
+    history: list[dict[str, float]]
+
+
+def solve_robust(
+    model: pyo.ConcreteModel,
+    recourse: Recourse,
+    uncertainty: BudgetSet,
+    solver: str = "cbc",
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    *,
+    subproblem: Callable[[float], Worst] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> RobustOutcome:
+    """Solve a robust problem, and load the best first-stage decision into `model`.
+
+    `model` holds the first stage and its cost. `recourse(block, scenario)` adds the second stage
+    for one scenario to the block. It returns that stage's cost, or None if it only has to be
+    feasible. The default subproblem is exact when the second stage is a linear programme. Another
+    `subproblem` gets the seconds left, and reads the first stage from the model's values.
+    """
+    started, solver = time.monotonic(), solvers.available(solver)
+    deadline = started + (time_limit or math.inf)
+    find_worst = subproblem or (lambda left: worst_case(model, recourse, uncertainty, solver, left))
+    decisions = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
+    best, lower, upper, history = [None] * len(decisions), -math.inf, math.inf, []
+    with _Master(model, recourse) as master:
+        master.add([dict(uncertainty.nominal)])
+        while True:
+            outcome = solvers.solve(
+                model, solver, gap=gap / 2, time_limit=deadline - time.monotonic(), options=options
+            )
+            if outcome.status == "unbounded":
+                raise SolverError("The master problem is unbounded. Bound the first stage.")
+            lower = min(max(lower, outcome.bound), upper)
+            if not outcome.has_solution:
+                break
+            worst = find_worst(deadline - time.monotonic())
+            if (cost := pyo.value(master.first_cost) + worst.cost) < upper:
+                upper, best = cost, [variable.value for variable in decisions]
+            lower = min(lower, upper)
+            history.append(
+                {
+                    "lower": lower,
+                    "upper": upper,
+                    "violation": worst.violation,
+                    "scenarios": len(master.scenarios),
+                }
+            )
+            if _proven(upper, lower, gap) or time.monotonic() > deadline:
+                break
+            if not master.add(worst.scenarios):
+                raise SolverError(
+                    "C&CG has stalled on a scenario that it holds. Rescale the model."
+                )
+    for variable, value in zip(decisions, best, strict=True):
+        variable.set_value(value, skip_validation=True)
+    status: solvers.Status
+    if math.isfinite(upper):
+        status = "optimal" if _proven(upper, lower, gap) else "time_limit"
+    else:
+        status = "infeasible" if outcome.status == "infeasible" else "no_solution"
+    seconds = time.monotonic() - started
+    return RobustOutcome(status, upper, lower, solver, seconds, master.scenarios, history)
+
+
+def _proven(upper: float, lower: float, gap: float) -> bool:
+    return solvers.relative_gap(upper, lower) <= max(gap, 1e-7) or upper - lower <= 1e-9
+
+
+class _Master:
+    """Hangs a second stage for each scenario on the user's model, and takes them off again."""
+
+    def __init__(self, model: pyo.ConcreteModel, recourse: Recourse) -> None:
+        self.model, self.recourse = model, recourse
+        [self.first_cost] = model.component_data_objects(pyo.Objective, active=True)
+        if self.first_cost.sense != pyo.minimize:
+            raise SolverError("The first stage's objective must be minimised.")
+        self.scenarios: list[Scenario] = []
+
+    def __enter__(self) -> "_Master":
+        self.model.ccg_master = self.block = pyo.Block()
+        self.block.stage = pyo.Block(pyo.NonNegativeIntegers)
+        self.block.worst_cost = pyo.Var()
+        self.block.cost = pyo.Objective(expr=self.first_cost.expr + self.block.worst_cost)
+        self.first_cost.deactivate()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.model.del_component(self.block)
+        self.first_cost.activate()
+
+    def add(self, scenarios: Sequence[Scenario]) -> bool:
+        """Add those that are new, and say whether there were any."""
+        before = len(self.scenarios)
+        for scenario in scenarios:
+            if scenario not in self.scenarios:
+                stage = self.block.stage[len(self.scenarios)]
+                cost = self.recourse(stage, scenario)
+                stage.ccg_cut = pyo.Constraint(
+                    expr=self.block.worst_cost >= (0 if cost is None else cost)
+                )
+                self.scenarios.append(scenario)
+        return len(self.scenarios) > before

@@ -1,0 +1,205 @@
+"""The exact worst case of a linear second stage, from a dual that is derived from the model.
+
+Give each row of the second stage a slack at unit cost. The least total slack is zero exactly
+when the stage is feasible, and every dual of that problem lies in [-1, 1]. So the products of
+duals and uncertain values can be made linear with no guessed constant. Cost is handled the same
+way: add the row "cost <= the worst so far", and raise it until no scenario breaks it.
+"""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+from pyomo.repn import generate_standard_repn
+
+from chplib import solvers
+from chplib.algorithms.uncertainty import BudgetSet, Scenario
+from chplib.errors import InputError
+
+Recourse = Callable[[pyo.Block, Mapping[Any, Any]], Any]
+TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The worst recourse cost, infinite if it is infeasible or unknown, and where it arises."""
+
+    cost: float
+    scenarios: list[Scenario]
+    violation: float = 0.0
+
+
+@dataclass(frozen=True)
+class _Row:
+    """Σ decisions + Σ uncertain + constant, which is >= 0 or, as an equality, = 0."""
+
+    decisions: dict[int, float]
+    uncertain: dict[Any, float]
+    constant: float
+    equality: bool = False
+
+    def scaled(self, factor: float, shift: float = 0.0, equality: bool = False) -> "_Row":
+        """Return factor × (row - shift)."""
+        parts = (
+            {k: factor * a for k, a in part.items()} for part in (self.decisions, self.uncertain)
+        )
+        return _Row(next(parts), next(parts), factor * (self.constant - shift), equality)
+
+
+def worst_case(
+    first_stage: pyo.Block,
+    recourse: Recourse,
+    uncertainty: BudgetSet,
+    solver: str,
+    time_limit: float = math.inf,
+) -> Worst:
+    """Find the worst scenario for the first stage's current values."""
+    deadline = time.monotonic() + time_limit
+    stage = _SecondStage(first_stage, recourse, uncertainty)
+    scenario, cost, cap = dict(uncertainty.nominal), -math.inf, []
+    while True:
+        if stage.cost is not None:
+            if (reached := stage.cost_in(scenario, solver)) <= cost:
+                return Worst(cost, [scenario])  # the violation was only rounding
+            if reached == math.inf:
+                return Worst(math.inf, [scenario], _violation(stage.rows, scenario, solver))
+            # In units of its largest price, the cap is the same row in any currency.
+            largest = max(
+                map(abs, [*stage.cost.decisions.values(), *stage.cost.uncertain.values()]),
+                default=1,
+            )
+            cost, cap = reached, [stage.cost.scaled(-1 / largest, reached)]
+        dual = _dual_model([*stage.rows, *cap], uncertainty)
+        outcome = solvers.solve(dual, solver, time_limit=deadline - time.monotonic())
+        if outcome.bound <= TOLERANCE:
+            return Worst(0.0 if stage.cost is None else cost, [scenario])
+        if outcome.status != "optimal":
+            return Worst(math.inf, [], math.nan)
+        scenario = dict(uncertainty.nominal)
+        for (key, _, change), taken in zip(dual.moves, dual.taken.values(), strict=True):
+            scenario[key] += change * round(taken.value or 0)
+        if stage.cost is None:
+            # The MILP's optimum includes its rounding of binaries, so measure the scenario again.
+            violation = _violation(stage.rows, scenario, solver)
+            return Worst(math.inf if violation > TOLERANCE else 0.0, [scenario], violation)
+
+
+def _violation(rows: list[_Row], scenario: Scenario, solver: str) -> float:
+    return solvers.solve(_dual_model(rows, BudgetSet(scenario)), solver).objective
+
+
+class _SecondStage:
+    """The second stage as rows of numbers, with the first stage at its current values."""
+
+    def __init__(self, first_stage: pyo.Block, recourse: Recourse, uncertainty: BudgetSet) -> None:
+        self.recourse = recourse
+        self.first = [v for v in first_stage.component_data_objects(pyo.Var) if not v.fixed]
+        model = pyo.ConcreteModel()
+        model.value = pyo.Var(range(len(uncertainty.nominal)))
+        model.stage = pyo.Block()
+        values = dict(zip(uncertainty.nominal, model.value.values(), strict=True))
+        self.keys = ComponentMap((variable, key) for key, variable in values.items())
+        cost = recourse(model.stage, values)
+        with self.first_stage_fixed():
+            self.rows = list(self._rows(model.stage))
+            self.cost = None if cost is None else self._terms(cost)
+
+    @contextmanager
+    def first_stage_fixed(self) -> Iterator[None]:
+        for variable in self.first:
+            variable.fix(variable.value or 0, skip_validation=True)
+        try:
+            yield
+        finally:
+            for variable in self.first:
+                variable.unfix()
+
+    def _rows(self, stage: pyo.Block) -> Iterator[_Row]:
+        limits = [
+            (c.body, c.lb, c.ub) for c in stage.component_data_objects(pyo.Constraint, active=True)
+        ]
+        for variable in stage.component_data_objects(pyo.Var):
+            if not (variable.is_continuous() or variable.fixed):
+                raise InputError(
+                    f"{variable.name} is an integer, so the recourse has no exact dual."
+                )
+            limits.append((variable, *variable.bounds))
+        for body, low, high in limits:
+            terms = self._terms(body)
+            if low is not None:
+                yield terms.scaled(1, low, equality=low == high)
+            if high is not None and high != low:
+                yield terms.scaled(-1, high)
+
+    def _terms(self, expression: Any) -> _Row:
+        terms = generate_standard_repn(expression, quadratic=False)
+        if terms.nonlinear_expr is not None:
+            raise InputError(
+                f"{expression} is not linear in the recourse and the uncertain values."
+            )
+        pairs = list(zip(terms.linear_vars, terms.linear_coefs, strict=True))
+        return _Row(
+            {id(v): a for v, a in pairs if v not in self.keys},
+            {self.keys[v]: a for v, a in pairs if v in self.keys},
+            terms.constant,
+        )
+
+    def cost_in(self, scenario: Scenario, solver: str) -> float:
+        model = pyo.ConcreteModel()
+        model.ccg_cost = pyo.Objective(expr=self.recourse(model, scenario))
+        with self.first_stage_fixed():
+            return solvers.solve(model, solver).objective
+
+
+def _dual_model(rows: list[_Row], uncertainty: BudgetSet) -> pyo.ConcreteModel:
+    """Maximise the least total slack over the vertices of the set."""
+    model = pyo.ConcreteModel()
+    model.price = pyo.Var(range(len(rows)), bounds=lambda _, i: (-1 if rows[i].equality else 0, 1))
+    columns, effects = defaultdict(list), defaultdict(list)
+    for row, price in zip(rows, model.price.values(), strict=True):
+        for decision, weight in row.decisions.items():
+            columns[decision].append(weight * price)
+        for key, weight in row.uncertain.items():
+            effects[key].append((-weight, price))
+    sums = [sum(column) for column in columns.values()]
+    model.dual_feasible = pyo.Constraint(range(len(sums)), rule=lambda _, j: sums[j] == 0)
+
+    # A move takes one value to one of its positions at a vertex, and gains change × its effect.
+    model.moves = moves = [(key, *move) for key in effects for move in uncertainty.moves(key)]
+    model.taken = pyo.Var(range(len(moves)), within=pyo.Binary)
+    model.gain = pyo.Var(range(len(moves)))
+
+    @model.Constraint(range(len(moves)), ["if taken", "if not"])
+    def gain_limit(m: pyo.Block, move: int, case: str) -> Any:
+        key, _, change = moves[move]
+        ends = [[change * weight * end for end in price.bounds] for weight, price in effects[key]]
+        if case == "if not":
+            return m.gain[move] <= sum(map(max, ends)) * m.taken[move]
+        effect = sum(change * weight * price for weight, price in effects[key])
+        return m.gain[move] <= effect - sum(map(min, ends)) * (1 - m.taken[move])
+
+    limits = [([key], 1, False) for key in effects] + [(*b, True) for b in uncertainty.budgets]
+
+    @model.Constraint(range(len(limits)))
+    def within_set(m: pyo.Block, limit: int) -> Any:
+        """Each value makes one move at most, and each budget holds."""
+        keys, size, by_share = limits[limit]
+        spent = [
+            (share if by_share else 1) * m.taken[i]
+            for i, (key, share, _) in enumerate(moves)
+            if key in keys
+        ]
+        return sum(spent) <= size + 1e-9 if spent else pyo.Constraint.Skip
+
+    at_nominal = sum(
+        -(row.constant + sum(a * uncertainty.nominal[k] for k, a in row.uncertain.items())) * price
+        for row, price in zip(rows, model.price.values(), strict=True)
+    )
+    model.slack = pyo.Objective(expr=at_nominal + sum(model.gain.values()), sense=pyo.maximize)
+    return model

@@ -1,0 +1,8 @@
+"""The worth of a battery in a robust day-ahead schedule, after Zhao et al. (2020)."""
+
+from chplib.parameters import Settings
+from chplib.studies.storage_value.case import Case
+from chplib.studies.storage_value.result import Result
+from chplib.studies.storage_value.solve import solve
+
+__all__ = ["Case", "Result", "Settings", "solve"]

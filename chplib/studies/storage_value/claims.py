@@ -1,0 +1,115 @@
+"""Our value for each published result of Zhao et al. (2020)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from chplib.scorecard import Claim, read_published, score
+from chplib.studies.storage_value import catalogue
+from chplib.studies.storage_value.case import Case
+from chplib.studies.storage_value.result import Result
+from chplib.studies.storage_value.valuation import Valuation, capital_cost, npv
+
+Groups = Mapping[str, Valuation]  # "without" and "with" renewables
+
+
+def changes_from_paper(case: Case) -> list[str]:
+    same_runs = {
+        "renewables",
+        "battery",
+        *(["day", "scale_to_paper"] if case.profiles is None else []),
+    }
+    return [name for name in case.changes() if name not in same_runs]
+
+
+def four_cases(groups: Groups) -> dict[int, Result]:
+    results = [
+        r for name in ("without", "with") for r in (groups[name].without, groups[name].with_battery)
+    ]
+    return dict(enumerate(results, start=1))
+
+
+def claims(groups: Groups, sensitivities: pd.DataFrame) -> list[Claim]:
+    computed = arithmetic() | values(groups) | _trends(groups, sensitivities)
+    applies = not changes_from_paper(groups["with"].without.case)
+    return score(read_published("storage_value"), computed, applies=applies)
+
+
+def cost_table(groups: Groups) -> pd.DataFrame:
+    """Return Table 2 from our runs."""
+    ours, cases = values(groups), four_cases(groups)
+    table = pd.DataFrame(
+        {
+            "Renewables": ["no", "no", "yes", "yes"],
+            "Battery": ["no", "yes", "no", "yes"],
+            "Cost ($)": [result.objective for result in cases.values()],
+            "Saving (%)": [np.nan, ours["saving_without"], np.nan, ours["saving_with"]],
+        },
+        index=pd.Index(cases, name="Case"),
+    )
+    if not changes_from_paper(cases[4].case):
+        printed = read_published("storage_value")
+        table["Paper's cost ($)"] = [printed[f"case_{number}_cost"].value for number in cases]
+    return table
+
+
+def arithmetic() -> dict[str, float]:
+    """Return the results that follow from printed numbers, with no solve."""
+    paper, printed = Case(), read_published("storage_value")
+    one, two, three, four = (printed[f"case_{number}_cost"].value for number in range(1, 5))
+    most_carbon = paper.battery_power * 24 / 1e3
+    return {
+        "printed_saving_without": 100 * (one - two) / one,
+        "printed_saving_with": 100 * (three - four) / three,
+        "capital_cost": capital_cost(paper),
+        "residual_once": npv(paper.replace(count_residual_twice=False), three - four) / 1e3,
+        "arbitrage_twice": npv(paper, one - two) / 1e3,
+        "carbon_limit": npv(paper, three - four + paper.carbon_price * most_carbon) / 1e3,
+        "equation_6": paper.recovery_limit / catalogue.heat_per_power(paper),
+        "equation_5": 1 / paper.boiler_efficiency,
+        "equation_7": 2 * paper.battery_start_level / (1 + paper.battery_loss),
+    }
+
+
+def values(groups: Groups) -> dict[str, float]:
+    """Return the figures of the four cases by name."""
+    found = {f"npv_{name}": value / 1e3 for name, value in groups["with"].npvs().items()}
+    for number, result in four_cases(groups).items():
+        found |= {f"case_{number}_cost": result.objective, f"case_{number}_gap": result.gap}
+    for name, group in groups.items():
+        cost = abs(group.without.objective)
+        found |= {
+            f"value_{name}": group.daily,
+            f"saving_{name}": 100 * group.daily / cost if cost else np.nan,
+        }
+    return found
+
+
+def _trends(groups: Groups, sensitivities: pd.DataFrame) -> dict[str, bool]:
+    cases, npvs = four_cases(groups), groups["with"].npvs()
+    energy = {number: result.dispatch.sum() for number, result in cases.items()}
+    moved = {number: day.battery_charge + day.battery_discharge for number, day in energy.items()}
+    # A rising curve is judged on the points where a schedule exists, and needs two of them.
+    curves = sensitivities.pivot(index="change", columns="input", values="npv")
+    steps = {name: curve.dropna().diff().dropna() for name, curve in curves.items()}
+    rises = {name: len(step) > 0 and (step > 0).all() for name, step in steps.items()}
+    lead = (curves["renewables"] - curves["price spread"]).iloc[1:].dropna()
+    return {
+        "worth_more_with_renewables": groups["with"].daily > groups["without"].daily,
+        "turbine_unchanged_without": np.isclose(energy[2].turbine, energy[1].turbine, rtol=0.01),
+        "frees_turbine_reserve": energy[4].turbine > energy[3].turbine + 1,
+        "buys_less": groups["with"].parts["grid"] > 0,
+        "less_active_with_renewables": moved[4] < moved[2] - 1,
+        "nothing_curtailed": all(
+            day.wind_curtailed + day.pv_curtailed < 0.01 for day in energy.values()
+        ),
+        "grid_is_largest_cost": all(result.costs.idxmax() == "grid" for result in cases.values()),
+        "arbitrage_does_not_pay": npvs["arbitrage"] < 0,
+        "whole_value_pays": npvs["whole"] > 0,
+        "npv_rises_with_renewables": rises["renewables"],
+        "npv_rises_with_spread": rises["price spread"],
+        "renewables_matter_more": len(lead) > 0 and (lead > 0).all(),
+        "npv_peaks_in_capacity": 0 < curves["capacity"].argmax() < len(curves) - 1,
+        "npv_rises_as_capital_falls": rises["lower capital cost"],
+    }

@@ -1,0 +1,104 @@
+"""Solve a case by either method, and audit the answer."""
+
+import time
+from functools import partial
+
+import pandas as pd
+
+from chplib import solvers
+from chplib.algorithms.ccg import RobustOutcome, solve_robust
+from chplib.errors import SolverError
+from chplib.parameters import Settings
+from chplib.studies.storage_value import catalogue, reserve
+from chplib.studies.storage_value.audit import audit
+from chplib.studies.storage_value.case import Case
+from chplib.studies.storage_value.infeasibility import explain
+from chplib.studies.storage_value.model import add_real_time, day_ahead_model, read_schedule
+from chplib.studies.storage_value.result import Result
+
+
+def solve(
+    case: Case,
+    solver: str = "cbc",
+    gap: float = 1e-3,
+    *,
+    method: str = "default",
+    time_limit: float | None = None,
+) -> Result:
+    """Find the cheapest schedule that survives every realisation, to a proven relative `gap`.
+
+    Both methods are C&CG. `method="paper"` finds the worst case through the dual of the real-time
+    model. The default finds it by dynamic programming, unless the turbine's ramp can bind.
+    """
+    started = time.monotonic()
+    settings = Settings.model_validate(
+        {
+            "solver": solvers.available(solver),
+            "gap": gap,
+            "method": method,
+            "time_limit": time_limit,
+        }
+    )
+    if method == "paper" or catalogue.ramp_can_bind(case):
+        outcome, schedule = _through_the_dual(case, settings)
+    else:
+        outcome, schedule = _through_reserves(case, settings)
+    if outcome.status == "infeasible":
+        raise explain(case, case.day_table(), outcome.scenarios, settings.solver)
+    if schedule is None:
+        raise SolverError(
+            f"No robust schedule was proven in {outcome.seconds:.0f} s "
+            f"(bound {outcome.bound:,.2f} $). Raise time_limit."
+        )
+    scenarios = pd.DataFrame(
+        {"scenario": number, "hour": t, "wind": scenario["wind", t], "pv": scenario["pv", t]}
+        for number, scenario in enumerate(outcome.scenarios)
+        for t in schedule.index
+    )
+    result = Result(
+        objective=outcome.objective,
+        bound=outcome.bound,
+        requested_gap=settings.gap,
+        solver=settings.solver,
+        method=method,
+        seconds=time.monotonic() - started,
+        case=case,
+        dispatch=schedule,
+        scenarios=scenarios,
+        history=pd.DataFrame(outcome.history),
+    )
+    audit(result)
+    return result
+
+
+def _through_the_dual(case: Case, settings: Settings) -> tuple[RobustOutcome, pd.DataFrame | None]:
+    day = case.day_table()
+    plan = day_ahead_model(case, day)
+    outcome = solve_robust(
+        plan,
+        partial(add_real_time, plan=plan, case=case, day=day),
+        case.uncertainty(),
+        settings.solver,
+        settings.gap,
+        settings.time_limit,
+    )
+    return outcome, read_schedule(plan, day) if outcome.has_solution else None
+
+
+def _through_reserves(case: Case, settings: Settings) -> tuple[RobustOutcome, pd.DataFrame | None]:
+    day = reserve.with_net_power_range(case, case.day_table(), settings.solver)
+    if day is None:
+        raise explain(case, case.day_table(), [], settings.solver)
+    plan = day_ahead_model(case, day)
+    reserve.add_hourly_reserve(plan, case, day)
+    outcome = solve_robust(
+        plan,
+        partial(reserve.add_short_real_time, plan=plan, case=case, day=day),
+        case.uncertainty(),
+        settings.solver,
+        settings.gap,
+        settings.time_limit,
+        subproblem=lambda _: reserve.RealTime(case, read_schedule(plan, day)).worst(),
+        options=solvers.quick_start(settings.solver),
+    )
+    return outcome, read_schedule(plan, day) if outcome.has_solution else None

@@ -1,0 +1,129 @@
+"""What a battery is worth: the difference it makes to a day, and that day over its life."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from chplib.economics import annuity_factor, discount_factor
+from chplib.errors import InfeasibleError
+from chplib.studies.storage_value import catalogue
+from chplib.studies.storage_value.case import Case
+from chplib.studies.storage_value.result import Result
+
+Solve = Callable[[Case], Result]
+CHANGES = (0.1, 0.2, 0.3)
+
+
+def capital_cost(case: Case) -> float:
+    return (
+        case.battery_power_cost * case.battery_power
+        + case.battery_energy_cost * case.battery_max_level
+    )
+
+
+def npv(case: Case, daily_value: float) -> float:
+    """Return the life's revenue and the residual value, both discounted, less the capital."""
+    rate, years = case.interest_rate, case.battery_lifetime
+    revenue = daily_value * case.operating_days * annuity_factor(rate, years)
+    residual = case.residual_share * capital_cost(case) * discount_factor(rate, years)
+    return revenue + (1 + case.count_residual_twice) * residual - capital_cost(case)
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """The same case solved without the battery and with it."""
+
+    without: Result
+    with_battery: Result
+
+    @classmethod
+    def of(cls, case: Case, solve: Solve) -> "Valuation":
+        return cls(solve(case.replace(battery=False)), solve(case.replace(battery=True)))
+
+    @property
+    def parts(self) -> pd.Series:
+        """What the battery saves on each part of the day's cost, in $."""
+        return self.without.costs - self.with_battery.costs
+
+    @property
+    def daily(self) -> float:
+        return self.without.objective - self.with_battery.objective
+
+    @property
+    def arbitrage(self) -> float:
+        """What the battery's own energy earns at market prices, less its wear, in $ a day."""
+        flows, wear = self.with_battery.dispatch, self.with_battery.case.battery_wear_price
+        sold, bought = flows.battery_discharge, flows.battery_charge
+        return float((flows.price * (sold - bought) - wear * (sold + bought)).sum())
+
+    @property
+    def carbon_saved(self) -> float:
+        """Tonnes of CO₂ a day, from gas and from the grid."""
+        case, change = (
+            self.without.case,
+            self.without.dispatch.sum() - self.with_battery.dispatch.sum(),
+        )
+        gas = sum(catalogue.gas(case, unit, change[unit]) for unit in ("turbine", "boiler"))
+        return float(case.gas_carbon * gas + case.grid_carbon * change["grid"]) / 1e3
+
+    def npvs(self) -> dict[str, float]:
+        """Return the paper's three cases, in $."""
+        case = self.with_battery.case
+        with_carbon = self.daily + case.carbon_price * self.carbon_saved
+        daily = {"arbitrage": self.arbitrage, "whole": self.daily, "carbon": with_carbon}
+        return {name: npv(case, value) for name, value in daily.items()}
+
+
+def price_difference_coefficient(price: pd.Series) -> float:
+    """Return Eq. 65: the dear hours' prices less the cheap hours', over the cheap hours'."""
+    dear, cheap = price[price > price.mean()].sum(), price[price < price.mean()].sum()
+    return (dear - cheap) / cheap
+
+
+def with_wider_prices(case: Case, change: float) -> Case:
+    """Stretch the prices about their mean until Eq. 65 has risen by the share `change`."""
+    price = case.day_table().price
+    mean = price.mean()
+    if not price[price < mean].sum() > 0:  # Eq. 65 means nothing, so stretch by that share itself
+        return case.replace(price_spread=case.price_spread * (1 + change))
+    now = price_difference_coefficient(price)
+    target = now + change * abs(now)
+    # Stretching by k adds k × excess to the dear hours' sum, and takes as much from the cheap.
+    excess = (price - mean).clip(lower=0).sum()
+    k = (
+        mean
+        * ((1 + target) * (price < mean).sum() - (price > mean).sum())
+        / ((2 + target) * excess)
+    )
+    return case.replace(price_spread=case.price_spread * k)
+
+
+def sensitivities(base: Valuation, solve: Solve) -> pd.DataFrame:
+    """Return the NPV in $ as each of four inputs changes. It is NaN where no schedule exists."""
+    case = base.with_battery.case
+
+    def scaled(factor: float, *names: str) -> Case:
+        return case.replace(**{name: factor * getattr(case, name) for name in names})
+
+    def worth(variant: Case) -> float:
+        try:
+            return npv(variant, Valuation.of(variant, solve).daily)
+        except InfeasibleError:
+            return float("nan")
+
+    levels = ("battery_min_level", "battery_start_level", "battery_max_level")
+    experiments: dict[str, Callable[[float], float]] = {
+        "renewables": lambda x: worth(scaled(1 + x, "renewable_scale")),
+        "price spread": lambda x: worth(with_wider_prices(case, x)),
+        "capacity": lambda x: worth(scaled(1 + x, *levels)),
+        "lower capital cost": lambda x: npv(
+            scaled(1 - x, "battery_power_cost", "battery_energy_cost"), base.daily
+        ),
+    }
+    rows = [
+        (name, 100 * change, experiment(change) if change else npv(case, base.daily))
+        for name, experiment in experiments.items()
+        for change in (0, *CHANGES)
+    ]
+    return pd.DataFrame(rows, columns=["input", "change", "npv"])
