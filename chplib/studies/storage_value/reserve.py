@@ -19,11 +19,11 @@ from chplib.algorithms.dual_subproblem import Worst
 from chplib.algorithms.uncertainty import Scenario
 from chplib.studies.storage_value import catalogue
 from chplib.studies.storage_value.case import SOURCES, Case
-from chplib.studies.storage_value.model import add_conversion, add_electricity
+from chplib.studies.storage_value.model import add_conversion
 
 TOLERANCE = 1e-3  # kW or kWh
 SHORT, SURPLUS = -1, 1  # the direction in which wind and PV deviate
-SCENARIOS_A_SIDE = 3
+SCENARIOS_A_SIDE = 5
 
 
 def with_net_power_range(case: Case, day: pd.DataFrame, solver: str) -> pd.DataFrame | None:
@@ -40,27 +40,65 @@ def with_net_power_range(case: Case, day: pd.DataFrame, solver: str) -> pd.DataF
     return day
 
 
-def add_short_real_time(
-    block: pyo.Block, output: Mapping[Any, Any], plan: pyo.Block, case: Case, day: pd.DataFrame
-) -> None:
-    block.net_power = pyo.Var(plan.hours, bounds=lambda _, t: (day.least_net[t], day.most_net[t]))
-    add_electricity(block, plan, case, day, output)
+class ShortRealTime:
+    """The real-time stage for the master problem, with as few variables as will do.
 
+    A scenario below the forecast can only drain the battery, and one above it only overfill it.
+    So each needs just the highest, or the lowest, level. What the battery can gain in an hour
+    depends on that hour's output alone, so all scenarios with the same output share it.
+    """
 
-def add_hourly_reserve(plan: pyo.Block, case: Case, day: pd.DataFrame) -> None:
-    """Require the power to meet each hour's largest deviation, which saves many iterations."""
-    power = catalogue.battery(case).max_charge
-    reach: Any = sum(
-        min(getattr(case, f"{s}_budget"), 1) * (day[f"{s}_max"] - day[s]) for s in SOURCES
-    )
+    def __init__(self, plan: pyo.Block, case: Case, day: pd.DataFrame) -> None:
+        self.plan, self.case, self.day, self.store = plan, case, day, catalogue.battery(case)
+        self._hours: dict[tuple[int, int, float], Any] = {}
+        plan.real_hour = pyo.Block(pyo.NonNegativeIntegers)
+        # Each hour's largest deviations are sure to matter, so they need not be found one by one.
+        for t, side in itertools.product(day.index, (SHORT, SURPLUS)):
+            reach = sum(
+                min(getattr(case, f"{s}_budget"), 1) * (day[f"{s}_max"][t] - day[s][t])
+                for s in SOURCES
+            )
+            self._gain(t, side, day.wind[t] + day.pv[t] + side * reach)
 
-    @plan.Constraint(plan.hours, [SHORT, SURPLUS])
-    def reserve(p: pyo.Block, t: int, side: int) -> Any:
-        renewable = sum(day[s][t] - p.curtailed[s, t] for s in SOURCES) + side * reach[t]
-        needed = day.electricity[t] - p.grid[t] - renewable
-        if side == SHORT:
-            return needed <= day.most_net[t] + case.grid_adjustment + power * (1 - p.charging[t])
-        return needed >= day.least_net[t] - case.grid_adjustment - power * p.charging[t]
+    def __call__(self, block: pyo.Block, output: Mapping[Any, float]) -> None:
+        hours, store = self.plan.hours, self.store
+        renewable = [sum(output[s, t] for s in SOURCES) for t in hours]
+        excess = sum(renewable) - (self.day.wind + self.day.pv).sum()
+        side = SURPLUS if excess > 0 else SHORT
+        block.level = pyo.Var(hours, bounds=(store.min_level, store.max_level))
+        block.level[hours.last()].bounds = (store.start_level, store.start_level)
+
+        @block.Constraint(hours)
+        def reachable(b: pyo.Block, t: int) -> Any:
+            before = b.level[t - 1] if t else store.start_level
+            gain = self._gain(t, side, renewable[t])
+            return side * (b.level[t] - store.retention * before - gain) >= 0
+
+    def _gain(self, t: int, side: int, renewable: float) -> Any:
+        """Return what goes into the battery in an hour that balances with this much output."""
+        if (key := (t, side, round(renewable, 9))) not in self._hours:
+            plan, case, store = self.plan, self.case, self.store
+            hour = plan.real_hour[len(self._hours)]
+            hour.charge, hour.discharge = (pyo.Var(within=pyo.NonNegativeReals) for _ in range(2))
+            hour.intake = pyo.Constraint(expr=hour.charge <= store.max_charge * plan.charging[t])
+            hour.outlet = pyo.Constraint(
+                expr=hour.discharge <= store.max_discharge * (1 - plan.charging[t])
+            )
+            curtailed = sum(plan.curtailed[s, t] for s in SOURCES)
+            rest = self.day.electricity[t] + curtailed - renewable + hour.charge - hour.discharge
+            least, most = self.day.least_net[t], self.day.most_net[t]
+            hour.declared = pyo.Constraint(
+                expr=(
+                    least - case.grid_adjustment,
+                    rest - plan.grid[t],
+                    most + case.grid_adjustment,
+                )
+            )
+            hour.link = pyo.Constraint(expr=(least - case.grid_limit, rest, most + case.grid_limit))
+            self._hours[key] = (
+                store.charge_efficiency * hour.charge - hour.discharge / store.discharge_efficiency
+            )
+        return self._hours[key]
 
 
 class RealTime:

@@ -90,10 +90,9 @@ def _through_reserves(case: Case, settings: Settings) -> tuple[RobustOutcome, pd
     if day is None:
         raise explain(case, case.day_table(), [], settings.solver)
     plan = day_ahead_model(case, day)
-    reserve.add_hourly_reserve(plan, case, day)
     outcome = solve_robust(
         plan,
-        partial(reserve.add_short_real_time, plan=plan, case=case, day=day),
+        reserve.ShortRealTime(plan, case, day),
         case.uncertainty(),
         settings.solver,
         settings.gap,
