@@ -10,7 +10,7 @@ test: .venv/installed
 	$(BIN)/python -m pytest
 
 quick: .venv/installed
-	$(BIN)/python -m pytest -m "not notebook"
+	$(BIN)/python -m pytest -n 2 -m "not notebook"
 
 lint: .venv/installed
 	$(BIN)/python -m ruff check .

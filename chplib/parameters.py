@@ -21,6 +21,7 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from chplib import solvers
 from chplib.errors import InputError, nearest
 
 FILE_FORMAT = 1
@@ -150,6 +151,12 @@ class Settings(Parameters):
     ] = None
 
 
+def checked_settings(solver: str, gap: float, method: str, time_limit: float | None) -> Settings:
+    """Validate the arguments of a study's `solve`, and name the solver that will really run."""
+    values = {"solver": solver, "gap": gap, "method": method, "time_limit": time_limit}
+    return Settings.model_validate(values).replace(solver=solvers.available(solver))
+
+
 def refuse_unknown(names: Any, known: Any) -> None:
     for name in names:
         if name not in known:
@@ -180,6 +187,9 @@ def as_json(*groups: Parameters) -> dict[str, Any]:
 
 
 def _message(error: Any) -> str:
+    if error["type"] == "missing":
+        part = error["loc"][-1]
+        return f"It lacks {part!r}" if isinstance(part, str) else "It has too few items"
     return str(error["msg"]).removeprefix("Value error, ")
 
 

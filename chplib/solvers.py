@@ -104,8 +104,7 @@ def solve_each(
     options: Mapping[str, Any] | None = None,
 ) -> Generator[tuple[pyo.ConcreteModel, Outcome], None, None]:
     """Solve independent models side by side, and yield them in order. They share the time limit."""
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-    request = _Request(available(solver), gap, deadline, options or {})
+    request = _Request(available(solver), gap, deadline_after(time_limit), options or {})
     products = request.solver == "scip"
     workers = min(os.cpu_count() or 1, 4)
     running: deque[tuple[pyo.ConcreteModel, Any, Future[_Answer]]] = deque()
@@ -134,6 +133,11 @@ def solve_each(
 def quick_start(solver: str) -> dict[str, Any]:
     """Return options for small MILPs, where CBC spends half its time before the first branch."""
     return {"feasibilityPump": "off", "passCuts": 10} if solver == "cbc" else {}
+
+
+def deadline_after(time_limit: float | None) -> float:
+    """Return when a time limit that starts now ends, on `time.monotonic`."""
+    return time.monotonic() + (math.inf if time_limit is None else time_limit)
 
 
 def available(solver: str) -> str:
@@ -259,6 +263,8 @@ def _read_cbc(solution: str, log: str) -> _Answer:
     ):
         return _Answer("no_solution", bound=bound)
     objective = float(verdict.split()[-1])
+    if abs(objective) > 1e18:  # CBC's stand-in for infinity, which it can call optimal
+        return _Answer("unbounded")
     if verdict.startswith("Optimal") and "within gap" not in verdict + log:
         bound = objective
     answer = _Answer("optimal" if verdict.startswith("Optimal") else "time_limit", objective, bound)

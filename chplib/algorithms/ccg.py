@@ -47,7 +47,7 @@ def solve_robust(
     `subproblem` gets the seconds left, and reads the first stage from the model's values.
     """
     started, solver = time.monotonic(), solvers.available(solver)
-    deadline = started + (time_limit or math.inf)
+    deadline = solvers.deadline_after(time_limit)
     find_worst = subproblem or (lambda left: worst_case(model, recourse, uncertainty, solver, left))
     decisions = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
     best, lower, upper, history = [None] * len(decisions), -math.inf, math.inf, []
@@ -58,7 +58,9 @@ def solve_robust(
                 model, solver, gap=gap / 2, time_limit=deadline - time.monotonic(), options=options
             )
             if outcome.status == "unbounded":
-                raise SolverError("The master problem is unbounded. Bound the first stage.")
+                raise SolverError(
+                    "The cost is unbounded below. Check both stages' bounds and signs."
+                )
             lower = min(max(lower, outcome.bound), upper)
             if not outcome.has_solution:
                 break

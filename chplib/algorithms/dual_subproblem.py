@@ -1,7 +1,7 @@
 """The exact worst case of a linear second stage, from a dual that is derived from the model.
 
-Give each row of the second stage a slack at unit cost. The least total slack is zero exactly
-when the stage is feasible, and every dual of that problem lies in [-1, 1]. So the products of
+Give the rows of the second stage slacks at unit cost. The least total slack is zero exactly
+when the stage is feasible, and the duals of those rows lie in [-1, 1]. So the products of
 duals and uncertain values can be made linear with no guessed constant. Cost is handled the same
 way: add the row "cost <= the worst so far", and raise it until no scenario breaks it.
 """
@@ -9,7 +9,7 @@ way: add the row "cost <= the worst so far", and raise it until no scenario brea
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +20,7 @@ from pyomo.repn import generate_standard_repn
 
 from chplib import solvers
 from chplib.algorithms.uncertainty import BudgetSet, Scenario
-from chplib.errors import InputError
+from chplib.errors import InputError, SolverError
 
 Recourse = Callable[[pyo.Block, Mapping[Any, Any]], Any]
 TOLERANCE = 1e-5
@@ -63,22 +63,26 @@ def worst_case(
     deadline = time.monotonic() + time_limit
     stage = _SecondStage(first_stage, recourse, uncertainty)
     scenario, cost, cap = dict(uncertainty.nominal), -math.inf, []
+    dearest = scenario
     while True:
         if stage.cost is not None:
             if (reached := stage.cost_in(scenario, solver)) <= cost:
-                return Worst(cost, [scenario])  # the violation was only rounding
+                return Worst(cost, [dearest])  # the violation was only rounding
             if reached == math.inf:
                 return Worst(math.inf, [scenario], _violation(stage.rows, scenario, solver))
-            # In units of its largest price, the cap is the same row in any currency.
-            largest = max(
-                map(abs, [*stage.cost.decisions.values(), *stage.cost.uncertain.values()]),
-                default=1,
-            )
-            cost, cap = reached, [stage.cost.scaled(-1 / largest, reached)]
-        dual = _dual_model([*stage.rows, *cap], uncertainty)
+            # In units of its smallest price the cap is the same row in any currency, and a large
+            # penalty cannot hide the ordinary costs.
+            prices = [*stage.cost.decisions.values(), *stage.cost.uncertain.values()]
+            smallest = min((abs(price) for price in prices if price), default=1)
+            cost, dearest, cap = reached, scenario, [stage.cost.scaled(-1 / smallest, reached)]
+        dual = _dual_model(stage.rows, uncertainty, cap)
         outcome = solvers.solve(dual, solver, time_limit=deadline - time.monotonic())
         if outcome.bound <= TOLERANCE:
             return Worst(0.0 if stage.cost is None else cost, [scenario])
+        if outcome.status == "unbounded":
+            raise SolverError(
+                "The second stage fails even in the nominal scenario. Rescale the model."
+            )
         if outcome.status != "optimal":
             return Worst(math.inf, [], math.nan)
         scenario = dict(uncertainty.nominal)
@@ -141,7 +145,8 @@ class _SecondStage:
         terms = generate_standard_repn(expression, quadratic=False)
         if terms.nonlinear_expr is not None:
             raise InputError(
-                f"{expression} is not linear in the recourse and the uncertain values."
+                f"{expression} is not linear. An uncertain value, shown as value[position], may "
+                "not multiply a second-stage variable."
             )
         pairs = list(zip(terms.linear_vars, terms.linear_coefs, strict=True))
         return _Row(
@@ -157,10 +162,17 @@ class _SecondStage:
             return solvers.solve(model, solver).objective
 
 
-def _dual_model(rows: list[_Row], uncertainty: BudgetSet) -> pyo.ConcreteModel:
+def _dual_model(
+    rows: list[_Row], uncertainty: BudgetSet, cap: Sequence[_Row] = ()
+) -> pyo.ConcreteModel:
     """Maximise the least total slack over the vertices of the set."""
     model = pyo.ConcreteModel()
-    model.price = pyo.Var(range(len(rows)), bounds=lambda _, i: (-1 if rows[i].equality else 0, 1))
+    # Beside a cap, a slack on a bound could undercut a penalty, so only uncertain rows get one.
+    limits = [1 if row.uncertain or not cap else math.inf for row in rows] + [1] * len(cap)
+    rows = [*rows, *cap]
+    model.price = pyo.Var(
+        range(len(rows)), bounds=lambda _, i: (-limits[i] if rows[i].equality else 0, limits[i])
+    )
     columns, effects = defaultdict(list), defaultdict(list)
     for row, price in zip(rows, model.price.values(), strict=True):
         for decision, weight in row.decisions.items():
@@ -184,12 +196,12 @@ def _dual_model(rows: list[_Row], uncertainty: BudgetSet) -> pyo.ConcreteModel:
         effect = sum(change * weight * price for weight, price in effects[key])
         return m.gain[move] <= effect - sum(map(min, ends)) * (1 - m.taken[move])
 
-    limits = [([key], 1, False) for key in effects] + [(*b, True) for b in uncertainty.budgets]
+    groups = [([key], 1, False) for key in effects] + [(*b, True) for b in uncertainty.budgets]
 
-    @model.Constraint(range(len(limits)))
-    def within_set(m: pyo.Block, limit: int) -> Any:
+    @model.Constraint(range(len(groups)))
+    def within_set(m: pyo.Block, group: int) -> Any:
         """Each value makes one move at most, and each budget holds."""
-        keys, size, by_share = limits[limit]
+        keys, size, by_share = groups[group]
         spent = [
             (share if by_share else 1) * m.taken[i]
             for i, (key, share, _) in enumerate(moves)

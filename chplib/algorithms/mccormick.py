@@ -16,7 +16,7 @@ class Relaxation:
 
     Each product has one of the `factors` as its x, and both are bounded. The envelope is exact at
     the ends of either interval, so its error shrinks with them. A box holds the intervals of the
-    `axes`: first the factors that are in a product, then the variables in `narrow`.
+    `axes`: the factors that are in a product, the variables in `narrow`, then the other y.
     `model` shares its variables with the original, so solving it fills in the original.
     """
 
@@ -40,7 +40,11 @@ class Relaxation:
         self._integers = [v for v in original.component_data_objects(pyo.Var) if v.is_integer()]
 
         self.factors = list(ComponentSet(x for x, _, _ in self._products.values()))
-        self.axes = [*self.factors, *narrow]
+        narrow = list(narrow)
+        self.narrow = range(len(self.factors), len(self.factors) + len(narrow))
+        self.axes = list(
+            ComponentSet([*self.factors, *narrow, *(y for _, y, _ in self._products.values())])
+        )
         self._axis = ComponentMap((variable, i) for i, variable in enumerate(self.axes))
         self.box = np.array([variable.bounds for variable in self.axes], dtype=float).reshape(-1, 2)
         self._add_envelopes()
@@ -67,8 +71,7 @@ class Relaxation:
         model.end = pyo.Param(range(len(self.axes)), ends, mutable=True, initialize=0)
 
         def end(variable: Any, which: int) -> Any:
-            on_axis = variable in self._axis
-            return model.end[self._axis[variable], which] if on_axis else variable.bounds[which]
+            return model.end[self._axis[variable], which]
 
         @model.Constraint(range(len(products)), ends, ends)
         def envelope(_: pyo.Block, product: int, x_end: int, y_end: int) -> Any:
@@ -127,11 +130,11 @@ class Relaxation:
                 variable.domain = domain
 
     def diagnose(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return each factor's solved value, the value that its products act on, and Σ|w - x·y|."""
+        """Return each factor's value, the value its products act on, and each axis's Σ|w - x·y|."""
         stated = np.array([factor.value for factor in self.factors], dtype=float)
-        moment, weight, error = np.zeros((3, len(stated)))
+        (moment, weight), error = np.zeros((2, len(stated))), np.zeros(len(self.axes))
         for x, y, w in self._products.values():
             moment[self._axis[x]] += w.value * y.value
             weight[self._axis[x]] += y.value**2
-            error[self._axis[x]] += abs(w.value - x.value * y.value)
+            error[[self._axis[x], self._axis[y]]] += abs(w.value - x.value * y.value)
         return stated, np.divide(moment, weight, out=stated.copy(), where=weight > 1e-9), error

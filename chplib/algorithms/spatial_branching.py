@@ -15,6 +15,8 @@ from chplib.algorithms.mccormick import Relaxation
 
 _EXACT_ENOUGH = 1e-6
 _FIRST_GAP = 0.01
+_EASY_STEPS = 3  # a longer search also shrinks the flows whose products are furthest from true
+_FLOWS_A_STEP = 6
 _MILP_SHARE = 0.2  # of the gap, for each MILP; the rest is left for the envelopes
 
 
@@ -68,7 +70,7 @@ class _Tree:
         # The first step is never fussy, so that a solution exists before time can run out.
         self.milp_gap = _MILP_SHARE * max(gap, _FIRST_GAP)
         self.started = time.monotonic()
-        self.deadline = self.started + (time_limit or math.inf)
+        self.deadline = solvers.deadline_after(time_limit)
         self.cost = math.inf
         self.open: list[_Node] = []
         self.tried: set[tuple[float, ...]] = set()
@@ -90,7 +92,10 @@ class _Tree:
                 self.milp_gap, self.tried = _MILP_SHARE * self.gap, set()
             elif not node.error.any():  # nothing is left to split
                 break
-            self.relax(self.shrink_or_split(heapq.heappop(self.open)), node.bound)
+            self.relax(
+                self.shrink_or_split(heapq.heappop(self.open), len(history) > _EASY_STEPS),
+                node.bound,
+            )
             if self.proven:
                 history.append({"lower": self.bound, "upper": self.cost})
                 break
@@ -126,7 +131,9 @@ class _Tree:
                 continue
             middle = box[: len(self.relaxation.factors)].mean(axis=1)
             found = (
-                self.relaxation.diagnose() if outcome.has_solution else (middle, middle, 0 * middle)
+                self.relaxation.diagnose()
+                if outcome.has_solution
+                else (middle, middle, np.zeros(len(box)))
             )
             heapq.heappush(self.open, _Node(max(outcome.bound, inherited), box, *found))
 
@@ -137,13 +144,13 @@ class _Tree:
         self.tried |= points
         return sorted(points)
 
-    def shrink_or_split(self, node: _Node) -> list[np.ndarray]:
+    def shrink_or_split(self, node: _Node, thorough: bool) -> list[np.ndarray]:
         """Return the boxes that take this one's place. None do if it holds no better solution."""
-        box, position = node.box.copy(), int(node.error.argmax())
-        axes = [
-            *np.flatnonzero(node.error > 0.01 * node.error.max()),
-            *range(len(node.error), len(box)),
-        ]
+        box, errors = node.box.copy(), node.error[: len(node.stated)]
+        position, first_flow = int(errors.argmax()), self.relaxation.narrow.stop
+        axes = [*np.flatnonzero(errors > 0.01 * errors.max()), *self.relaxation.narrow]
+        if thorough:
+            axes += list(first_flow + np.argsort(-node.error[first_flow:])[:_FLOWS_A_STEP])
         if math.isfinite(self.cost):
             outcomes = [o for _, o in self.solve(self.relaxation.extremes(box, axes, self.cost), 0)]
             if any(outcome.status == "infeasible" for outcome in outcomes):
@@ -152,7 +159,7 @@ class _Tree:
             margin = 1e-4 * np.ptp(self.relaxation.box[axes], axis=1)
             least, minus_most = np.reshape([o.bound for o in outcomes], (-1, 2)).T - margin
             box[axes] = np.clip(np.column_stack([least, -minus_most]), box[axes, :1], box[axes, 1:])
-        if (np.ptp(box, axis=1) < 0.5 * np.ptp(node.box, axis=1)).any():
+        if (np.ptp(box, axis=1) < 0.5 * np.ptp(node.box, axis=1))[:first_flow].any():
             return [box]
         low, high = box[position]
         # Cutting at the solved value removes that solution. Staying off the ends ensures progress.

@@ -7,7 +7,7 @@ import pytest
 from chplib import solvers
 from chplib.algorithms.ccg import solve_robust
 from chplib.algorithms.uncertainty import BudgetSet
-from chplib.errors import InputError
+from chplib.errors import InputError, SolverError
 
 THREE = range(3)
 ZENG_ZHAO = ([400, 414, 326], [18, 25, 20], [[22, 33, 24], [33, 23, 30], [20, 25, 27]])
@@ -142,3 +142,35 @@ def test_samples_lie_in_the_set_and_reach_its_edge():
     assert all(map(DEMANDS.contains, samples))
     assert max(sum(sample.values()) for sample in samples) == pytest.approx(772)
     assert not DEMANDS.contains({0: 246, 1: 290, 2: 220})
+
+
+def capacity_problem(penalty):
+    model = pyo.ConcreteModel()
+    model.size = pyo.Var(within=pyo.NonNegativeReals)
+    model.cost = pyo.Objective(expr=10 * model.size)
+
+    def recourse(stage, demand):
+        stage.made = pyo.Var(THREE, within=pyo.NonNegativeReals)
+        stage.short = pyo.Var(THREE, within=pyo.NonNegativeReals)
+        stage.fits = pyo.Constraint(THREE, rule=lambda s, t: s.made[t] <= model.size)
+        stage.met = pyo.Constraint(THREE, rule=lambda s, t: s.made[t] + s.short[t] >= demand[t])
+        return 2 * sum(stage.made.values()) + penalty * sum(stage.short.values())
+
+    demands = BudgetSet({0: 100, 1: 120, 2: 90}, {0: 30, 1: 10, 2: 20}, budgets=[(THREE, 1.5)])
+    return model, recourse, demands
+
+
+@pytest.mark.parametrize("penalty", [1e2, 1e6, 1e8])
+def test_a_large_penalty_does_not_hide_ordinary_costs(solver, penalty):
+    # The size is 130, and the dearest demand adds 30 + 10 to the nominal 310.
+    outcome = solve_robust(*capacity_problem(penalty), solver)
+    assert outcome.objective == pytest.approx(10 * 130 + 2 * 350)
+
+
+def test_an_unbounded_second_stage_is_an_error(solver):
+    with pytest.raises(SolverError, match="unbounded"):
+        solve_robust(*capacity_problem(-1), solver)
+
+
+def test_no_time_means_no_solution():
+    assert solve_robust(*warehouses(*ZENG_ZHAO), DEMANDS, time_limit=0).status == "no_solution"

@@ -56,7 +56,7 @@ def main():
     measure("The book from cold", "15 min", [*CHPLIB, "book"])
     measure("The book with nothing changed", "1 min", [*CHPLIB, "book"])
     pytest = [sys.executable, "-m", "pytest"]
-    measure("The tests that run no chapter", "3 min", [*pytest, "-m", "not notebook"])
+    measure("The quick tests", "3 min", [*pytest, "-n", "2", "-m", "not notebook"])
     measure("The whole suite", "25 min", pytest)
 
 

@@ -219,6 +219,8 @@ def read_dispatch(model: pyo.ConcreteModel, day: pd.DataFrame) -> pd.DataFrame:
         flows |= {f"{name}_{x}": getattr(unit[name], x) for x in ("charge", "discharge", "level")}
     for carrier in CARRIERS:
         flows[f"unserved_{carrier}"] = {t: model.unserved[carrier, t] for t in model.hours}
-    columns = {name: [pyo.value(flow[t]) for t in model.hours] for name, flow in flows.items()}
+    columns = {
+        name: [max(pyo.value(flow[t]), 0.0) for t in model.hours] for name, flow in flows.items()
+    }
     states = {f"{n}_on": [unit[n].on[t].value > 0.5 for t in model.hours] for n in COMPONENTS}
     return day.assign(**columns, **states)

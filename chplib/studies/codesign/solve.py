@@ -9,8 +9,9 @@ import pyomo.environ as pyo
 from chplib import solvers
 from chplib.algorithms.spatial_branching import minimise
 from chplib.errors import SolverError
+from chplib.parameters import checked_settings
 from chplib.studies.codesign.audit import audit
-from chplib.studies.codesign.case import Case, Settings
+from chplib.studies.codesign.case import Case
 from chplib.studies.codesign.model import codesign_model, read_dispatch
 from chplib.studies.codesign.result import Result
 
@@ -29,10 +30,8 @@ def solve(
     model to SCIP, whatever `solver` is.
     """
     started = time.monotonic()
-    settings = Settings.model_validate(
-        {"solver": solver, "gap": gap, "method": method, "time_limit": time_limit}
-    )
-    solver = solvers.available("scip" if method == "paper" else settings.solver)
+    settings = checked_settings(solver, gap, method, time_limit)
+    solver = solvers.available("scip") if method == "paper" else settings.solver
     day = case.day_table()
     model = codesign_model(case, day)
     if method == "paper":

@@ -1,7 +1,6 @@
 """The default method: search the portfolios, and solve days only for those that can still win."""
 
 import math
-import time
 from contextlib import closing
 
 import numpy as np
@@ -22,7 +21,7 @@ class Decomposition:
 
     def __init__(self, case: Case, loads: pd.DataFrame, settings: Settings) -> None:
         self.case, self.loads, self.settings = case, loads, settings
-        self.deadline = time.monotonic() + (settings.time_limit or math.inf)
+        self.deadline = solvers.deadline_after(settings.time_limit)
         self.years = [rows for _, rows in loads.groupby("year")]
         self.discount = np.array(
             [discount_factor(case.interest_rate, year + 1) for year in range(case.years)]

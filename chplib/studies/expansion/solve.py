@@ -7,7 +7,7 @@ import pandas as pd
 
 from chplib import solvers
 from chplib.errors import SolverError
-from chplib.parameters import Settings
+from chplib.parameters import Settings, checked_settings
 from chplib.studies.expansion.audit import audit
 from chplib.studies.expansion.bounds import portfolio_of
 from chplib.studies.expansion.case import RESOURCES, Case
@@ -31,14 +31,7 @@ def solve(
     it has a first plan. `method="paper"` solves the single MILP.
     """
     started = time.monotonic()
-    settings = Settings.model_validate(
-        {
-            "solver": solvers.available(solver),
-            "gap": gap,
-            "method": method,
-            "time_limit": time_limit,
-        }
-    )
+    settings = checked_settings(solver, gap, method, time_limit)
     found = (_single_milp if method == "paper" else _decomposed)(case, case.loads(), settings)
     found["built"] = pd.DataFrame(
         found["built"], index=pd.RangeIndex(1, case.years + 1, name="year"), dtype=float

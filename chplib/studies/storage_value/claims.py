@@ -81,7 +81,9 @@ def values(groups: Groups) -> dict[str, float]:
         cost = abs(group.without.objective)
         found |= {
             f"value_{name}": group.daily,
-            f"saving_{name}": 100 * group.daily / cost if cost else np.nan,
+            f"saving_{name}": 100 * (group.without.objective - group.with_battery.objective) / cost
+            if cost
+            else np.nan,
         }
     return found
 

@@ -39,7 +39,8 @@ def explain(case: Case, day: pd.DataFrame, found: list[Scenario], solver: str) -
                     f"No schedule meets even the forecast. The closest has {miss}."
                 )
             return InfeasibleError(
-                f"No robust schedule exists. The closest has {miss}, in the realisation with "
+                f"No robust schedule exists {'with' if case.battery else 'without'} the battery. "
+                f"The closest has {miss}, in the realisation with "
                 f"{_describe(scenarios[n], day)}. Lower the budgets or raise grid_adjustment."
             )
     return InfeasibleError("No robust schedule exists within the solver's tolerance.")

@@ -8,7 +8,7 @@ import pandas as pd
 from chplib import solvers
 from chplib.algorithms.ccg import RobustOutcome, solve_robust
 from chplib.errors import SolverError
-from chplib.parameters import Settings
+from chplib.parameters import Settings, checked_settings
 from chplib.studies.storage_value import catalogue, reserve
 from chplib.studies.storage_value.audit import audit
 from chplib.studies.storage_value.case import Case
@@ -31,14 +31,7 @@ def solve(
     model. The default finds it by dynamic programming, unless the turbine's ramp can bind.
     """
     started = time.monotonic()
-    settings = Settings.model_validate(
-        {
-            "solver": solvers.available(solver),
-            "gap": gap,
-            "method": method,
-            "time_limit": time_limit,
-        }
-    )
+    settings = checked_settings(solver, gap, method, time_limit)
     if method == "paper" or catalogue.ramp_can_bind(case):
         outcome, schedule = _through_the_dual(case, settings)
     else:

@@ -42,20 +42,25 @@ class Valuation:
         return cls(solve(case.replace(battery=False)), solve(case.replace(battery=True)))
 
     @property
+    def _days(self) -> float:
+        """A user's table may be shorter or longer than a day."""
+        return len(self.without.dispatch) / 24
+
+    @property
     def parts(self) -> pd.Series:
         """What the battery saves on each part of the day's cost, in $."""
-        return self.without.costs - self.with_battery.costs
+        return (self.without.costs - self.with_battery.costs) / self._days
 
     @property
     def daily(self) -> float:
-        return self.without.objective - self.with_battery.objective
+        return (self.without.objective - self.with_battery.objective) / self._days
 
     @property
     def arbitrage(self) -> float:
         """What the battery's own energy earns at market prices, less its wear, in $ a day."""
         flows, wear = self.with_battery.dispatch, self.with_battery.case.battery_wear_price
         sold, bought = flows.battery_discharge, flows.battery_charge
-        return float((flows.price * (sold - bought) - wear * (sold + bought)).sum())
+        return float((flows.price * (sold - bought) - wear * (sold + bought)).sum()) / self._days
 
     @property
     def carbon_saved(self) -> float:
@@ -65,7 +70,7 @@ class Valuation:
             self.without.dispatch.sum() - self.with_battery.dispatch.sum(),
         )
         gas = sum(catalogue.gas(case, unit, change[unit]) for unit in ("turbine", "boiler"))
-        return float(case.gas_carbon * gas + case.grid_carbon * change["grid"]) / 1e3
+        return float(case.gas_carbon * gas + case.grid_carbon * change["grid"]) / 1e3 / self._days
 
     def npvs(self) -> dict[str, float]:
         """Return the paper's three cases, in $."""
@@ -75,28 +80,29 @@ class Valuation:
         return {name: npv(case, value) for name, value in daily.items()}
 
 
+def _above_mean(price: pd.Series) -> pd.Series:
+    return (price - price.mean()).round(12)  # rounded, so that a price at the mean is at the mean
+
+
 def price_difference_coefficient(price: pd.Series) -> float:
     """Return Eq. 65: the dear hours' prices less the cheap hours', over the cheap hours'."""
-    dear, cheap = price[price > price.mean()].sum(), price[price < price.mean()].sum()
-    return (dear - cheap) / cheap
+    dear, cheap = price[_above_mean(price) > 0].sum(), price[_above_mean(price) < 0].sum()
+    return (dear - cheap) / cheap if cheap > 0 else float("nan")
 
 
 def with_wider_prices(case: Case, change: float) -> Case:
-    """Stretch the prices about their mean until Eq. 65 has risen by the share `change`."""
+    """Stretch the prices about their mean until Eq. 65 has risen by the share `change`.
+
+    Where Eq. 65 is not positive such a share means nothing, so the stretch itself grows by it.
+    """
     price = case.day_table().price
-    mean = price.mean()
-    if not price[price < mean].sum() > 0:  # Eq. 65 means nothing, so stretch by that share itself
-        return case.replace(price_spread=case.price_spread * (1 + change))
-    now = price_difference_coefficient(price)
-    target = now + change * abs(now)
-    # Stretching by k adds k × excess to the dear hours' sum, and takes as much from the cheap.
-    excess = (price - mean).clip(lower=0).sum()
-    k = (
-        mean
-        * ((1 + target) * (price < mean).sum() - (price > mean).sum())
-        / ((2 + target) * excess)
-    )
-    return case.replace(price_spread=case.price_spread * k)
+    above, target = _above_mean(price), (1 + change) * price_difference_coefficient(price)
+    stretch = 1 + change
+    if target > 1e-9:
+        # The stretch adds a multiple of the excess to the dear hours, and takes it from the cheap.
+        hours = (1 + target) * (above < 0).sum() - (above > 0).sum()
+        stretch = price.mean() * hours / ((2 + target) * above.clip(lower=0).sum())
+    return case.replace(price_spread=case.price_spread * stretch)
 
 
 def sensitivities(base: Valuation, solve: Solve) -> pd.DataFrame:

@@ -26,7 +26,8 @@ def test_the_design_parameters_are_those_of_table_1():
         ({"disruptions": [("boiler", [-1], 0)]}, "hours from 0"),
         ({"disruptions": [("boiler", "9-6", 0)]}, "runs backwards"),
         ({"disruptions": [("boiler", [3], 2)]}, "cannot raise boiler"),
-        ({"disruptions": [{"target": "pv", "hours": 3}]}, "factor"),
+        ({"disruptions": [{"target": "pv", "hours": 3}]}, "It lacks 'factor'"),
+        ({"chp_power": 5000}, "too few items"),
         ({"disruptions": [{"target": "pv", "hour": 3, "factor": 0}]}, "Did you mean 'hours'"),
     ],
 )

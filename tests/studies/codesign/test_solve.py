@@ -111,3 +111,11 @@ def test_the_audit_catches_a_wrong_table(result, column):
     dispatch.loc[1, column] += 1
     with pytest.raises(SolverError, match="audit"):
         audit(dataclasses.replace(result, dispatch=dispatch))
+
+
+def test_a_day_on_which_efficiencies_decide_the_shortage_is_proven():
+    day = {"electricity": [1339, 571, 5987], "heat": [9474, 9642, 5191], "pv": [411, 11, 969]}
+    case = Case(profiles=pd.DataFrame(day), disruptions="none", horizon_days=3650)
+    ours, scip = solve(case, "highs"), solve(case, gap=1e-3, method="paper")
+    assert ours.proven and ours.unserved > 0
+    assert ours.bound <= scip.objective and scip.bound <= ours.objective

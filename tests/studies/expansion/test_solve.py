@@ -110,7 +110,7 @@ def test_heat_that_no_unit_on_offer_can_make():
 
 
 def test_a_time_limit_gives_a_plan_marked_unproven():
-    case = seeded_case(3)
+    case = seeded_case(9)
     hurried, best = solve(case, gap=0, time_limit=1e-3), solve(case, gap=0)
     assert hurried.status == "unproven"
     assert "unproven" in hurried._repr_html_()

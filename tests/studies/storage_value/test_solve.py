@@ -196,3 +196,18 @@ def test_the_audit_catches_a_wrong_table(column):
                 result, dispatch=result.dispatch.assign(**{column: result.dispatch[column] + 1})
             )
         )
+
+
+@pytest.mark.parametrize(
+    ("prices", "widest"),
+    [([0.1] * 6, 0), ([0.05] * 4 + [0.1] * 2, 0.055), ([0.05, 0.1, 0.15] * 2, 0.11 / 1.05)],
+)
+def test_flat_and_stepped_tariffs_can_be_widened(prices, widest):
+    case = Case(profiles=short_day(0, hours=6).profiles.assign(price=prices))
+    assert np.ptp(valuation.with_wider_prices(case, 0.1).day_table().price) == pytest.approx(widest)
+
+
+def test_the_value_is_per_day_whatever_the_length_of_the_table():
+    half_day = valuation.Valuation.of(short_day(0, hours=12, renewables=False), solve)
+    saved = half_day.without.objective - half_day.with_battery.objective
+    assert (half_day.daily, half_day.parts.sum()) == pytest.approx((2 * saved, 2 * saved))
