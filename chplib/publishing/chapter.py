@@ -45,7 +45,7 @@ def listing(items: Sequence[str], nothing: str = "nothing") -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]])) or nothing
 
 
-def show_table(table: pd.DataFrame, digits: int = 1) -> None:
+def show_table(table: pd.DataFrame, digits: int | None = 1) -> None:
     display(HTML(tables.as_html(table, digits)))
 
 

@@ -48,8 +48,11 @@ def stand_in_table(study: ModuleType) -> pd.DataFrame:
     )
 
 
-def as_html(table: pd.DataFrame, digits: int = 1) -> str:
-    """Render a table with its text escaped, and its index shown only if it has a name."""
+def as_html(table: pd.DataFrame, digits: int | None = 1) -> str:
+    """Render a table with its text escaped, and its index shown only if it has a name.
+
+    `digits=None` gives four significant digits, for columns that mix units.
+    """
     if any(table.index.names):
         table = table.reset_index()
     numeric = all(map(pd.api.types.is_numeric_dtype, table.dtypes.iloc[1:]))
@@ -57,7 +60,7 @@ def as_html(table: pd.DataFrame, digits: int = 1) -> str:
         index=False,
         border=0,
         na_rep="–",
-        float_format=f"{{:z,.{digits}f}}".format,
+        float_format=("{:z,.4g}" if digits is None else f"{{:z,.{digits}f}}").format,
         classes="figures" if numeric else "words",
     )
     # The outer classes keep MathJax from reading dollar signs as mathematics.

@@ -45,7 +45,9 @@ def test_values_and_outcomes_are_as_pinned(record):
         lines = [f" {json.dumps(name)}: {json.dumps(row)}" for name, row in actual.items()]
         path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
     pinned = json.loads(path.read_text())
-    assert actual == {
-        name: [pytest.approx(value, rel=2e-3) if isinstance(value, float) else value, outcome]
-        for name, (value, outcome) in pinned.items()
-    }
+    assert list(pinned) == list(actual)
+    for claim in record.claims:
+        value, outcome = pinned[claim.id]
+        if isinstance(value, float):  # solutions within the gap differ in their last digits
+            value = pytest.approx(value, abs=2e-3 * max(abs(value), abs(claim.published), 1e-3))
+        assert actual[claim.id] == [value, outcome], claim.id
