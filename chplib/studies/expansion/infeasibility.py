@@ -9,7 +9,7 @@ from chplib.algorithms.staged_search import cheapest_path
 from chplib.errors import InfeasibleError
 from chplib.studies.expansion import bounds
 from chplib.studies.expansion.case import CARRIERS, Case
-from chplib.studies.expansion.catalogue import Portfolio
+from chplib.studies.expansion.catalogue import STORES, Portfolio
 from chplib.studies.expansion.model import day_model
 
 
@@ -42,27 +42,35 @@ def _closest_plan(case: Case, loads: pd.DataFrame) -> list[Portfolio]:
     portfolios = bounds.with_largest_stores(case)
     imbalance = np.zeros((case.years, *np.add(max(portfolios), 1)))
     for state, portfolio in portfolios.items():
-        # No imbalance can exceed all demand plus all that could be forced out.
-        reach = loads[list(CARRIERS)].max().sum() + 20 * sum(portfolio.values())
-        others = {
-            carrier: [
-                (low, high, 0.0) for low, high, _ in bounds.offers(case, portfolio, carrier, 0)
-            ]
-            + [(0.0, reach, 1.0), (-reach, 0.0, -1.0)]
-            for carrier in CARRIERS
-        }
-        hourly = bounds.cheapest_hours(bounds.chp_of(case, portfolio), 0, others, loads)
-        # Among equals prefer more capacity, which leans least on the stores' limited energy.
-        np.moveaxis(imbalance, 0, -1)[state] = (
-            hourly.reshape(case.years, -1).sum(axis=1) - 1e-9 * reach
-        )
+        # Among equals, prefer the plan that leans least on the stores' limited energy.
+        without_stores = portfolio | dict.fromkeys(STORES, 0.0)
+        hourly = _imbalance(case, loads, portfolio) + 1e-3 * _imbalance(case, loads, without_stores)
+        np.moveaxis(imbalance, 0, -1)[state] = hourly.reshape(case.years, -1).sum(axis=1)
     _, path = cheapest_path(imbalance)
     return [portfolios[state] for state in path]
+
+
+def _imbalance(case: Case, loads: pd.DataFrame, portfolio: Portfolio) -> np.ndarray:
+    """Return each hour's least shortfall plus surplus, as if the stores never ran out."""
+    # No imbalance can exceed all demand plus all that could be forced out.
+    reach = loads[list(CARRIERS)].max().sum() + 20 * sum(portfolio.values())
+    others = {
+        carrier: [(low, high, 0.0) for low, high, _ in bounds.offers(case, portfolio, carrier, 0)]
+        + [(0.0, reach, 1.0), (-reach, 0.0, -1.0)]
+        for carrier in CARRIERS
+    }
+    return bounds.cheapest_hours(bounds.chp_of(case, portfolio), 0, others, loads)
 
 
 def _elastic_day(case: Case, loads: pd.DataFrame, portfolio: Portfolio) -> pyo.ConcreteModel:
     model = day_model(case, loads, portfolio)
     model.shortfall.setub(None)
     model.surplus.setub(None)
-    model.cost.set_value(sum(model.shortfall.values()) + sum(model.surplus.values()))
+    # A store would burn surplus by pouring it all into one hour, which would overstate that hour.
+    model.worst = pyo.Var()
+    model.spread = pyo.Constraint(
+        list(model.surplus), rule=lambda m, *key: m.surplus[key] <= m.worst
+    )
+    total = sum(model.shortfall.values()) + sum(model.surplus.values())
+    model.cost.set_value(total + model.worst)
     return model

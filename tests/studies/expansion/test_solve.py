@@ -131,3 +131,13 @@ def test_the_audit_catches_a_wrong_table(result, column):
     dispatch.loc[5, column] += 0.5
     with pytest.raises(SolverError, match="audit"):
         audit(dataclasses.replace(result, dispatch=dispatch))
+
+
+def test_a_forced_surplus_is_named_for_the_smallest_unit():
+    day = flat_day(50, 40)
+    day.loc[3, "heat"] = 2
+    # The smaller boiler cannot go below 12.5 MW.
+    with pytest.raises(
+        InfeasibleError, match=r"HOB 250 MW.*surplus.* of 10.5 MW of heat .* hour 3"
+    ):
+        solve(Case(profiles=day, years=1, chp_sizes=[], tes_sizes=[]))
