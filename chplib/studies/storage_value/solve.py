@@ -32,12 +32,13 @@ def solve(
     """
     started = time.monotonic()
     settings = checked_settings(solver, gap, method, time_limit)
+    day = case.day_table()
     if method == "paper" or catalogue.ramp_can_bind(case):
-        outcome, schedule = _through_the_dual(case, settings)
+        outcome, schedule = _through_the_dual(case, day, settings)
     else:
-        outcome, schedule = _through_reserves(case, settings)
+        outcome, schedule = _through_reserves(case, day, settings)
     if outcome.status == "infeasible":
-        raise explain(case, case.day_table(), outcome.scenarios, settings.solver)
+        raise explain(case, day, outcome.scenarios, settings.solver)
     if schedule is None:
         raise SolverError(
             f"No robust schedule was proven in {outcome.seconds:.0f} s "
@@ -64,8 +65,9 @@ def solve(
     return result
 
 
-def _through_the_dual(case: Case, settings: Settings) -> tuple[RobustOutcome, pd.DataFrame | None]:
-    day = case.day_table()
+def _through_the_dual(
+    case: Case, day: pd.DataFrame, settings: Settings
+) -> tuple[RobustOutcome, pd.DataFrame | None]:
     plan = day_ahead_model(case, day)
     outcome = solve_robust(
         plan,
@@ -78,10 +80,12 @@ def _through_the_dual(case: Case, settings: Settings) -> tuple[RobustOutcome, pd
     return outcome, read_schedule(plan, day) if outcome.has_solution else None
 
 
-def _through_reserves(case: Case, settings: Settings) -> tuple[RobustOutcome, pd.DataFrame | None]:
-    day = reserve.with_net_power_range(case, case.day_table(), settings.solver)
+def _through_reserves(
+    case: Case, inputs: pd.DataFrame, settings: Settings
+) -> tuple[RobustOutcome, pd.DataFrame | None]:
+    day = reserve.with_net_power_range(case, inputs, settings.solver)
     if day is None:
-        raise explain(case, case.day_table(), [], settings.solver)
+        raise explain(case, inputs, [], settings.solver)
     plan = day_ahead_model(case, day)
     outcome = solve_robust(
         plan,
