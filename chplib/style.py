@@ -21,6 +21,7 @@ COLOURS = {
     "battery": _SKY,
     "heat store": _PURPLE,
     "recovery": _GREEN,
+    "resistor": _YELLOW,
     "PV": _YELLOW,
     "wind": _PINK,
     "cooling": _SKY,

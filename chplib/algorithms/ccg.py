@@ -79,6 +79,8 @@ def solve_robust(
             if _proven(upper, lower, gap) or time.monotonic() > deadline:
                 break
             if not master.add(worst.scenarios):
+                if not worst.attained:
+                    break
                 raise SolverError(
                     "C&CG has stalled on a scenario that it holds. Rescale the model."
                 )

@@ -33,6 +33,7 @@ class Worst:
     cost: float
     scenarios: list[Scenario]
     violation: float = 0.0
+    attained: bool = True  # false if the cost is only a bound, which the scenarios may not reach
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,9 @@ def main(
     *,
     seed: int,
     generations: int,
+    then: Callable[[Shape], Shape] = lambda _: {},
 ) -> None:
+    """`then` fits further parameters, given those that the search found."""
     parser = argparse.ArgumentParser(description=f"Write the stand-in profiles of {study}.")
     parser.add_argument("--fit", action="store_true", help="print fitted values for inputs.toml")
     parser.add_argument("--out", default=data_folder(study) / "profiles.csv")
@@ -47,7 +49,8 @@ def main(
             workers=2,
             disp=True,
         )
-        print(_named(list(ranges), best.x), f"misfit {best.fun:.2f}")
+        shape = _named(list(ranges), best.x)
+        print(shape | then(shape), f"misfit {best.fun:.2f}")
     else:
         table = stand_in(input_values(study, "stand_in"))
         dated = isinstance(table.index, pd.DatetimeIndex)

@@ -1,0 +1,114 @@
+"""Nested C&CG: the exact worst case of a second stage that has integer decisions.
+
+    max over u of  gain(u) + min over integers δ and continuous z of  cost(u, δ, z)
+
+Limit the stage to the patterns δ seen so far, and write each one's optimum by its KKT conditions.
+That is one MILP and an upper bound. Solving the whole stage at its u gives a lower bound and a new
+pattern. There are finitely many patterns, so the bounds meet, even where u is no vertex.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from chplib import solvers
+from chplib.algorithms.kkt import Pattern, Stage
+from chplib.errors import InputError, SolverError
+
+
+@dataclass(frozen=True)
+class MaxMinOutcome(solvers.Outcome):
+    """Also each iteration's bounds, and the size of its MILP."""
+
+    history: list[dict[str, float]]
+
+
+def solve_max_min(
+    model: pyo.ConcreteModel,
+    recourse: Callable[[pyo.Block], Any],
+    penalty: float,
+    solver: str = "cbc",
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    *,
+    tolerance: float = 1e-5,
+) -> MaxMinOutcome:
+    """Find the worst values of `model`'s variables, and load them.
+
+    `model` holds the bounded uncertain variables and a gain to maximise, which may be 0.
+    `recourse(block)` adds the stage and returns its cost. If it returns None, the cost is the total
+    by which its rows are missed, and `penalty` should be 1. Otherwise the bound holds only if
+    `penalty` exceeds every dual. Derive it from the data: it can be checked only where the search
+    goes. The objective is infinite if the stage fails. The search ends at a relative `gap`, or an
+    absolute `tolerance`.
+    """
+    started, solver = time.monotonic(), solvers.available(solver)
+    deadline = solvers.deadline_after(time_limit)
+    [gain] = model.component_data_objects(pyo.Objective, active=True)
+    if gain.sense != pyo.maximize:
+        raise InputError("The outer objective must be maximised.")
+    stage, outer = Stage(recourse), list(model.component_data_objects(pyo.Var))
+    if penalty <= (dearest := max(map(abs, stage.cost.weights.values()), default=0)):
+        raise InputError(f"The penalty {penalty:g} is not above the stage's price of {dearest:g}.")
+    for variable in outer:  # the solver never sees one that only the stage uses
+        variable.set_value(variable.value if variable.fixed else variable.ub)
+    if not solvers.solve(model, solver).has_solution:
+        raise InputError("The outer model has no solution, or no bounded one.")
+    lower, upper, best, history = -math.inf, math.inf, [None] * len(outer), []
+    patterns: list[Pattern] = []
+    model.max_min = master = pyo.Block()
+    master.least, master.pattern = pyo.Var(), pyo.Block(pyo.NonNegativeIntegers)
+    master.total = pyo.Objective(expr=gain.expr + master.least, sense=pyo.maximize)
+    gain.deactivate()
+    try:
+        while True:
+            alone = stage.alone()
+            reached = pyo.value(gain) + solvers.solve(alone, solver).objective
+            if reached > lower:
+                lower, best = reached, [variable.value for variable in outer]
+            allowed = max(gap * abs(lower), tolerance)
+            if upper + allowed < lower < math.inf:
+                raise SolverError(
+                    f"The penalty {penalty:g} is too low: the stage costs {lower - upper:g} more "
+                    "than its KKT conditions say."
+                )
+            upper = max(upper, lower)
+            history.append({"lower": lower, "upper": upper, **size_of(model)})
+            if lower == math.inf or upper - lower <= allowed or time.monotonic() > deadline:
+                break
+            pattern = {j: round(alone.x[j].value or 0) for j in stage.integers}
+            if pattern in patterns:
+                raise SolverError(
+                    f"The penalty {penalty:g} is too high for the solver's precision: the KKT "
+                    f"conditions overstate the stage's cost by {upper - reached:g}."
+                )
+            block = master.pattern[len(patterns)]
+            block.cap = pyo.Constraint(
+                expr=master.least <= stage.add_optimum(block, pattern, penalty)
+            )
+            patterns.append(pattern)
+            left = deadline - time.monotonic()
+            outcome = solvers.solve(model, solver, gap=gap / 2, time_limit=left)
+            if outcome.status in ("infeasible", "unbounded"):
+                raise SolverError(f"{solver} calls the KKT conditions {outcome.status}. Rescale.")
+            upper = min(upper, outcome.bound)
+            if not outcome.has_solution:
+                break
+    finally:
+        model.del_component(master)
+        gain.activate()
+    for variable, value in zip(outer, best, strict=True):
+        variable.set_value(value, skip_validation=True)
+    status: solvers.Status = "time_limit" if upper - lower > allowed else "optimal"
+    return MaxMinOutcome(status, lower, upper, solver, time.monotonic() - started, history)
+
+
+def size_of(model: pyo.Block) -> dict[str, float]:
+    """Count a model's integer variables, continuous variables and constraints."""
+    kinds = [v.is_continuous() for v in model.component_data_objects(pyo.Var) if not v.fixed]
+    rows = sum(1 for _ in model.component_data_objects(pyo.Constraint, active=True))
+    return {"integers": kinds.count(False), "continuous": kinds.count(True), "constraints": rows}

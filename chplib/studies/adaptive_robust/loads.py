@@ -1,0 +1,52 @@
+"""Bring the stand-in year, or a user's profiles, to representative days."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from chplib.errors import InputError
+from chplib.profiles.clusters import cluster_days
+from chplib.profiles.days import hourly_table, scale_peaks
+from chplib.resources import data_folder
+from chplib.studies.adaptive_robust.plant import CARRIERS
+
+MOST_DAYS = 366
+
+
+def hourly_loads(profiles: pd.DataFrame | Path | None) -> pd.DataFrame:
+    path = data_folder("adaptive_robust") / "profiles.csv"
+    return hourly_table(path if profiles is None else profiles, CARRIERS, "kW")
+
+
+def day_table(profiles: pd.DataFrame | Path | None, count: int, scale: bool) -> pd.DataFrame:
+    if profiles is None:
+        return _stand_in(count).copy()
+    table = _reduced(hourly_loads(profiles), count)
+    return scale_peaks(table, dict(_stand_in(4)[list(CARRIERS)].max())) if scale else table
+
+
+@cache
+def _stand_in(count: int) -> pd.DataFrame:
+    return _reduced(hourly_loads(None), count)
+
+
+def _reduced(hourly: pd.DataFrame, count: int) -> pd.DataFrame:
+    """Clusters are ordered by their heat. The first half of the days are the warm ones."""
+    if isinstance(hourly.index, pd.DatetimeIndex):
+        days, shares = cluster_days(hourly, count)
+        order = days[:, 1].sum(axis=1).argsort(kind="stable")
+        days, shares = days[order], shares[order]
+    elif len(hourly) % 24 or len(hourly) > 24 * MOST_DAYS:
+        raise InputError(
+            f"profiles has {len(hourly)} rows and no time stamps. "
+            f"Give 1 to {MOST_DAYS} days of 24 rows."
+        )
+    else:
+        days = hourly.to_numpy().reshape(-1, 24, 2).transpose(0, 2, 1)
+        shares = np.full(len(days), 1 / len(days))
+    index = pd.MultiIndex.from_product([range(1, len(days) + 1), range(24)], names=["day", "hour"])
+    table = pd.DataFrame(days.transpose(0, 2, 1).reshape(-1, 2), index, list(CARRIERS))
+    seasons = np.where(np.arange(len(days)) < len(days) / 2, "warm", "cold")
+    return table.assign(season=seasons.repeat(24), days=365 * shares.repeat(24))

@@ -1,0 +1,155 @@
+"""The paper's model in Pyomo: a day's operation, and the choice of a plant."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from chplib.plant.generator import add_generator
+from chplib.plant.storage import Storage, add_storage
+from chplib.studies.adaptive_robust.catalogue import SIZE, Catalogue
+from chplib.studies.adaptive_robust.plant import CARRIERS, Day, Plant, heat_ratio
+
+Loads = Mapping[tuple[str, int], Any]  # by carrier and hour
+
+
+@dataclass(frozen=True)
+class Site:
+    """The units that may run, one for each technology. Each has the attributes of a `Plant`."""
+
+    chps: Sequence[Any]
+    boilers: Sequence[Any]
+    tanks: Sequence[Any]
+    resistor: Any
+
+    @classmethod
+    def of(cls, plant: Plant) -> "Site":
+        return cls([plant], [plant], [plant], plant)
+
+
+def by_hour(loads: np.ndarray) -> dict[tuple[str, int], float]:
+    return {(CARRIERS[c], t): float(kw) for (c, t), kw in np.ndenumerate(loads)}
+
+
+def as_array(loads: Loads) -> np.ndarray:
+    return np.array([[loads[c, t] for t in range(len(loads) // 2)] for c in CARRIERS])
+
+
+def tank_of(unit: Any) -> Storage:
+    return Storage(0, unit.tank_kwh, unit.tank_kw, unit.tank_kw, 1, 1, 1 - unit.tank_loss)
+
+
+def add_day(b: pyo.Block, site: Site, day: Day, loads: Loads, penalty: float | None = None) -> Any:
+    """Add a day's operation, and return its cost. Only with a `penalty` may load go unserved."""
+    b.hours = hours = pyo.Set(initialize=range(day.hours))
+    cost = add_units(b, site, day)
+    b.bought = pyo.Var(hours, bounds=(0, day.grid_limit))
+    b.sold = pyo.Var(hours, bounds=(0, day.grid_limit))
+    b.unserved = pyo.Var(CARRIERS, hours, bounds=(0, None if penalty else 0))
+
+    # Only where selling pays more than buying costs would anyone do both at once.
+    tempting = [t for t in hours if day.sell[t] > day.buy[t]]
+    b.buying = pyo.Var(tempting, within=pyo.Binary)
+
+    @b.Constraint(tempting)
+    def buy_mode(b: pyo.Block, t: int) -> Any:
+        return b.bought[t] <= day.grid_limit * b.buying[t]
+
+    @b.Constraint(tempting)
+    def sell_mode(b: pyo.Block, t: int) -> Any:
+        return b.sold[t] <= day.grid_limit * (1 - b.buying[t])
+
+    @b.Constraint(hours)
+    def electricity_balance(b: pyo.Block, t: int) -> Any:
+        supply = sum(b.chp[:].output[t]) + b.bought[t] - b.sold[t] - b.resistor[t]
+        return supply + b.unserved["electricity", t] == loads["electricity", t]
+
+    @b.Constraint(hours)
+    def heat_balance(b: pyo.Block, t: int) -> Any:
+        made = b.chp_heat[t] + sum(b.boiler[:].output[t])
+        made += site.resistor.resistor_efficiency * b.resistor[t]
+        stored = sum(b.tank[:].charge[t]) - sum(b.tank[:].drawn[t])
+        return made - stored + b.unserved["heat", t] == loads["heat", t]
+
+    cost += sum(day.buy[t] * b.bought[t] - day.sell[t] * b.sold[t] for t in hours)
+    return cost + (penalty or 0) * sum(b.unserved.values())
+
+
+def add_units(b: pyo.Block, site: Site, day: Day) -> Any:
+    """Add the CHP units, boilers, tanks and resistor. Return their cost of gas and maintenance."""
+    b.chp, b.boiler, b.tank = (
+        pyo.Block(range(len(units))) for units in (site.chps, site.boilers, site.tanks)
+    )
+    chps, cost = list(zip(b.chp.values(), site.chps, strict=True)), 0
+    for chp, unit in chps:
+        add_generator(chp, b.hours, 0, unit.chp_kw, unit.electric_efficiency)
+        cost += sum(day.gas * chp.fuel[t] + unit.chp_maintenance * chp.output[t] for t in b.hours)
+    for boiler, unit in zip(b.boiler.values(), site.boilers, strict=True):
+        add_generator(boiler, b.hours, 0, unit.boiler_kw, unit.boiler_efficiency)
+        cost += day.gas * sum(boiler.fuel.values())
+        cost += unit.boiler_maintenance * sum(boiler.output.values())
+    for tank, unit in zip(b.tank.values(), site.tanks, strict=True):
+        add_storage(tank, b.hours, tank_of(unit))
+        cost += unit.tank_maintenance * sum(tank.level.values())
+    b.resistor = pyo.Var(b.hours, bounds=(0, site.resistor.resistor_kw))
+    b.chp_heat = pyo.Var(b.hours, within=pyo.NonNegativeReals)
+
+    @b.Constraint(b.hours)
+    def heat_recovered(b: pyo.Block, t: int) -> Any:
+        return b.chp_heat[t] <= sum(heat_ratio(unit) * chp.output[t] for chp, unit in chps)
+
+    return cost
+
+
+def add_choice(model: pyo.ConcreteModel, catalogue: Catalogue) -> Site:
+    """Let the model pick one row of each table, and make their investment its objective."""
+    tables = catalogue.tables
+    rows = [(unit, row) for unit, table in tables.items() for row in table.index]
+    model.chosen = chosen = pyo.Var(rows, within=pyo.Binary)
+    model.one_each = pyo.Constraint(list(tables), rule=lambda _, unit: sum(chosen[unit, :]) == 1)
+    model.investment = pyo.Objective(
+        expr=sum(tables[unit].investment[row] * chosen[unit, row] for unit, row in rows)
+    )
+    units: dict[str, list[Any]] = {unit: [] for unit in tables}
+    for unit, table in tables.items():
+        for _, offers in (table[1:] if len(table) > 1 else table).groupby("technology"):
+            figures = {**offers.iloc[0], **catalogue.common}
+            for size in offers.columns.intersection([SIZE[unit], "tank_kw"]):
+                figures[size] = sum(kw * chosen[unit, row] for row, kw in offers[size].items())
+            units[unit].append(SimpleNamespace(**figures))
+    return Site(units["chp"], units["boiler"], units["tank"], catalogue.all)
+
+
+def day_model(
+    plant: Plant, day: Day, loads: np.ndarray, penalty: float | None = None
+) -> pyo.ConcreteModel:
+    model = pyo.ConcreteModel()
+    model.cost = pyo.Objective(expr=add_day(model, Site.of(plant), day, by_hour(loads), penalty))
+    return model
+
+
+def read_day(b: pyo.Block, loads: np.ndarray) -> pd.DataFrame:
+    """Return one plant's flows. Opposite flows in an hour cancel, so the tank needs no binary."""
+
+    def values(variable: pyo.Var) -> np.ndarray:
+        return np.array([variable[t].value for t in b.hours], dtype=float)
+
+    trade = values(b.bought) - values(b.sold)
+    stored = values(b.tank[0].charge) - values(b.tank[0].drawn)
+    flows = {
+        **dict(zip(CARRIERS, loads, strict=True)),
+        "chp": values(b.chp[0].output),
+        "chp_heat": values(b.chp_heat),
+        "boiler": values(b.boiler[0].output),
+        "resistor": values(b.resistor),
+        "bought": trade.clip(min=0),
+        "sold": (-trade).clip(min=0),
+        "tank_charge": stored.clip(min=0),
+        "tank_discharge": (-stored).clip(min=0),
+        "tank_level": values(b.tank[0].level),
+    }
+    return pd.DataFrame(flows).rename_axis("hour")

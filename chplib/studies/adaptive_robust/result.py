@@ -1,0 +1,44 @@
+"""A plan, and one plant's worst day, as tables."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from chplib.proof import Proof
+from chplib.studies.adaptive_robust.case import Case
+from chplib.studies.adaptive_robust.plant import Plant
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Proof):
+    """A plant. `objective` is its investment plus a proven cap on its discounted operation, in $.
+
+    design: each unit's technology, size and investment.
+    days: each day's weight, the cost of its schedule (`lower`) and the cap on its cost (`upper`).
+    dispatch: loads, flows and cost by hour, on the worst days found or in the kept scenarios.
+    history: the bounds after each step.
+    """
+
+    case: Case
+    plant: Plant
+    design: pd.DataFrame
+    days: pd.DataFrame
+    dispatch: pd.DataFrame
+    history: pd.DataFrame
+
+    @property
+    def investment(self) -> float:
+        return float(self.design.investment.sum())
+
+    def _repr_html_(self) -> str:
+        return self._html_with(self.design)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class WorstDay(Proof):
+    """`dispatch` has the worst loads found, which cost `objective`. None cost more than `bound`."""
+
+    dispatch: pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        return self._html_with(self.dispatch.round(3))

@@ -1,0 +1,101 @@
+"""Plan a plant by either method, or find the worst day of a given one."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from chplib import solvers
+from chplib.errors import InputError, nearest
+from chplib.parameters import checked_settings
+from chplib.studies.adaptive_robust import shortage
+from chplib.studies.adaptive_robust.case import Case
+from chplib.studies.adaptive_robust.catalogue import Catalogue
+from chplib.studies.adaptive_robust.criteria import Criterion, upper_total
+from chplib.studies.adaptive_robust.dispatch import schedules
+from chplib.studies.adaptive_robust.paper_method import solve_as_printed
+from chplib.studies.adaptive_robust.plant import CARRIERS, Plant
+from chplib.studies.adaptive_robust.result import Result, WorstDay
+from chplib.studies.adaptive_robust.search import narrow, search
+from chplib.studies.adaptive_robust.worst_case import WorstCase
+
+SEASONS = ("warm", "cold")
+
+
+def solve(
+    case: Case,
+    solver: str = "cbc",
+    gap: float = 1e-3,
+    *,
+    method: str = "default",
+    time_limit: float | None = None,
+) -> Result:
+    """Find the cheapest plant that serves all loads of the case's `plan`, to a relative `gap`.
+
+    `method="paper"` is C&CG with one master problem and BCD. The default bounds all options at
+    once, day by day. Both certify the worst case.
+    """
+    started, settings = time.monotonic(), checked_settings(solver, gap, method, time_limit)
+    deadline = solvers.deadline_after(settings.time_limit)
+    catalogue, criterion = Catalogue(case), Criterion(case)
+    if method == "paper":
+        plan = solve_as_printed(catalogue, criterion, settings, deadline)
+    else:
+        plan = search(catalogue, criterion, settings.gap, deadline)
+    plant = catalogue.plant(plan.option)
+    dispatch = schedules(plant, plan.days, settings.solver)
+    days = pd.DataFrame(
+        [(b.day.year, b.day.number, b.day.weight, b.lower, b.upper) for b in plan.days],
+        columns=["year", "day", "weight", "lower", "upper"],
+    )
+    return Result(
+        objective=float(catalogue.investment[plan.option]) + upper_total(plan.days),
+        bound=plan.bound,
+        requested_gap=settings.gap,
+        solver=settings.solver,
+        method=method,
+        seconds=time.monotonic() - started,
+        case=case,
+        plant=plant,
+        design=catalogue.design(plan.option),
+        days=days.set_index(["year", "day"]),
+        dispatch=dispatch,
+        history=pd.DataFrame(plan.history),
+    )
+
+
+def worst_day(
+    plant: Plant,
+    profiles: pd.DataFrame | Path | str,
+    *,
+    season: str = "warm",
+    solver: str = "cbc",
+    gap: float = 1e-3,
+    **fields: Any,
+) -> WorstDay:
+    """Find a plant's worst operating cost on one day of 24 rows, at the first year's prices.
+
+    `fields` are those of a `Case`, such as `deviation`, `budget` or `sell_price`.
+    """
+    started, settings = time.monotonic(), checked_settings(solver, gap, "default", None)
+    if season not in SEASONS:
+        raise InputError(f"Unknown season {season!r}. Did you mean {nearest(season, SEASONS)!r}?")
+    case = Case(**{"representative_days": 1, **fields}, profiles=profiles)
+    if len(table := case.day_table()) != 24:
+        raise InputError(f"profiles has {len(table)} rows, and one day has 24.")
+    day = case.day(table[list(CARRIERS)].to_numpy().T, season)
+    if (loads := shortage.breaking_loads(plant, day, case.deviation, case.budget)) is not None:
+        raise shortage.explain("The plant", plant, [(day, loads)])
+    worst = WorstCase(plant, day, case.deviation, case.budget)
+    narrow([worst], settings.gap, 0, solvers.deadline_after(None))
+    dispatch = schedules(plant, [worst], settings.solver).droplevel(["year", "day", "scenario"])
+    return WorstDay(
+        objective=worst.lower,
+        bound=max(worst.upper, worst.lower),
+        requested_gap=settings.gap,
+        solver=settings.solver,
+        method="default",
+        seconds=time.monotonic() - started,
+        dispatch=dispatch,
+    )

@@ -1,0 +1,186 @@
+"""Choosing the plant: both methods against enumeration, and the out-of-sample test."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from chplib import solvers
+from chplib.errors import InfeasibleError, InputError, SolverError
+from chplib.studies.adaptive_robust import Case, out_of_sample, sampling, solve
+from chplib.studies.adaptive_robust.catalogue import Catalogue
+from chplib.studies.adaptive_robust.criteria import Criterion, lower_total
+from chplib.studies.adaptive_robust.cuts import Cut
+from chplib.studies.adaptive_robust.day_costs import day_costs
+from chplib.studies.adaptive_robust.dispatch import audited_cost
+from chplib.studies.adaptive_robust.model import day_model
+from chplib.studies.adaptive_robust.search import narrow
+
+WAVE = np.sin(np.arange(24) / 24 * 2 * np.pi)
+DAY = pd.DataFrame({"electricity": 32 - 18 * WAVE, "heat": 55 + 45 * WAVE**3})
+SMALL = Case(
+    profiles=DAY,
+    years=1,
+    deviation=0.2,
+    chp_technologies=["engine", "stirling"],
+    chp_sizes=[16, 26],
+    engine_cost=300,
+    stirling_cost=330,
+    boiler_technologies=["conventional"],
+    boiler_sizes=[40, 70],
+    conventional_cost=30,
+    tank_technologies=["heat_flo"],
+    tank_sizes=[15, 40],
+    heat_flo_cost=8,
+    unserved_price=5,
+    sampled_scenarios=20,
+    kept_scenarios=2,
+    test_scenarios=3,
+)
+
+
+def every_option(catalogue):
+    return itertools.product(*map(range, catalogue.shape))
+
+
+def test_the_deterministic_plan_equals_a_milp_for_each_option(solver):
+    catalogue, [day] = Catalogue(SMALL), SMALL.days()
+    options = list(every_option(catalogue))
+    models = (day_model(catalogue.plant(option), day, day.loads) for option in options)
+    costs = {
+        option: catalogue.investment[option] + 365 / 1.1 * outcome.objective
+        for option, (_, outcome) in zip(options, solvers.solve_each(models, solver), strict=True)
+    }
+    result = solve(SMALL.replace(plan="deterministic"), solver, gap=1e-6)
+    assert result.plant == catalogue.plant(min(costs, key=costs.get))
+    assert [result.objective, result.bound] == pytest.approx([min(costs.values())] * 2)
+
+
+@pytest.mark.parametrize(
+    "changes", [{"budget": 0.5}, {"budget": 12, "tank_rate": 0.2}, {"plan": "stochastic"}]
+)
+def test_the_plan_equals_enumeration(changes):
+    case = SMALL.replace(**changes)
+    catalogue, criterion, costs = Catalogue(case), Criterion(case), {}
+    for option in every_option(catalogue):
+        if not criterion.failures(plant := catalogue.plant(option)):
+            narrow(days := criterion.assess(plant), 1e-3, 0, np.inf)
+            costs[plant] = catalogue.investment[option] + lower_total(days)
+    result = solve(case)
+    assert 5 < len(costs) < catalogue.investment.size
+    assert result.proven
+    assert result.plant == min(costs, key=costs.get)
+    assert result.objective == pytest.approx(min(costs.values()), rel=1e-3)
+
+
+def test_no_cut_overstates_any_option(random_day):
+    catalogue = Catalogue(SMALL.replace(tank_rate=0.3, tank_maintenance=0.001))
+    for seed in range(3):
+        _, day = random_day(seed)
+        loads, pricing = 0.5 * day.loads[None], catalogue.plant((2, 2, seed))
+        cut, options = Cut(pricing, day, loads, np.ones(1)), list(every_option(catalogue))
+        costs = np.array([day_costs(catalogue.plant(o), day, loads, 1e4).cost[0] for o in options])
+        assert (cut.broad(catalogue.all).ravel() <= costs + 1e-7).all()
+        assert (cut.sharp(catalogue.some(tuple(np.transpose(options)))) <= costs + 1e-7).all()
+
+
+def test_the_ends_of_the_budget_are_deterministic_plans():
+    for budget, loads in {0: DAY, 48: 1.2 * DAY}.items():
+        robust = solve(SMALL.replace(budget=budget), gap=1e-6)
+        plain = solve(SMALL.replace(profiles=loads, plan="deterministic"), gap=1e-6, method="paper")
+        assert robust.plant == plain.plant
+        assert robust.objective == pytest.approx(plain.objective)
+
+
+@pytest.mark.parametrize("changes", [{"budget": 3}, {"plan": "stochastic"}])
+def test_the_papers_method_agrees(changes, solver):
+    ours, paper = (solve(SMALL.replace(**changes), solver, method=m) for m in ("default", "paper"))
+    assert paper.proven
+    assert paper.objective == pytest.approx(ours.objective, rel=1e-3)
+    assert paper.bound <= ours.objective + 1e-3
+    assert ours.bound <= paper.objective + 1e-3
+
+
+@pytest.mark.parametrize("method", ["default", "paper"])
+def test_loads_that_no_plant_serves_are_located(method):
+    case = SMALL.replace(years=2, load_growth=0.1, budget=1)  # 50 × 1.1 × 1.2 against 26 + 35
+    with pytest.raises(
+        InfeasibleError, match="5 kW short of electricity in year 2, day 1, hour 18"
+    ):
+        solve(case, method=method)
+
+
+def test_a_time_limit_gives_a_safe_plant_that_is_not_called_optimal():
+    result = solve(SMALL.replace(boiler_sizes=range(30, 80), heat_flo_cost=1), time_limit=1e-3)
+    assert result.status == "unproven"
+    assert not Criterion(result.case).failures(result.plant)
+
+
+def test_the_audit_refuses_a_tampered_schedule():
+    result = solve(SMALL)
+    flows, [day] = result.dispatch.loc[1, 1, 0], SMALL.days()
+    assert audited_cost(result.plant, day, flows).sum() == pytest.approx(result.days.lower.iloc[0])
+    for column in ("chp", "boiler", "tank_level", "sold"):
+        with pytest.raises(SolverError, match="audit"):
+            audited_cost(result.plant, day, flows.assign(**{column: flows[column] + 0.1}))
+
+
+def test_the_trial_equals_a_loop_of_milps():
+    case = SMALL.replace(years=2, spread=0.2, price_growth=0.1)
+    plant, expected = solve(SMALL).plant, np.zeros(3)
+    for day, loads, _ in sampling.unseen_days(case):
+        models = (day_model(plant, day, kw, case.unserved_price) for kw in loads)
+        costs = [outcome.objective for _, outcome in solvers.solve_each(models, "highs")]
+        expected += 365 / 1.1**day.year * np.array(costs)
+    trial = out_of_sample(case, plant, investment=7)
+    assert trial.scenarios.operation.tolist() == pytest.approx(expected, rel=1e-3)
+    assert trial.cost == pytest.approx(7 + expected.mean(), rel=1e-3)
+    assert trial.standard_error == pytest.approx(expected.std(ddof=1) / 3**0.5, rel=0.02)
+    assert trial.summary().unserved > 0
+
+
+def test_scenarios_have_seven_levels_and_none_is_used_for_planning():
+    case = SMALL.replace(test_scenarios=2000)
+    [(day, unseen, _)] = sampling.unseen_days(case)
+    levels = ((unseen / day.loads - 1) / case.spread).round(6)
+    assert np.unique(levels).tolist() == list(range(-3, 4))
+    assert (levels == 0).mean() == pytest.approx(0.383, abs=0.005)
+    [seen], probabilities = sampling.planning_scenarios(case, [day])
+    assert probabilities.sum() == pytest.approx(1)
+    assert not (seen[:, None] == unseen).all(axis=(2, 3)).any()
+
+
+def test_the_tariff_and_its_growth():
+    warm, cold = Case().tariff("warm"), Case().tariff("cold")
+    assert warm.tolist() == [0.0442] * 7 + [0.0866] * 12 + [0.2461] * 3 + [0.0442] * 2
+    assert cold.tolist() == [0.0442] * 5 + [0.0866] * 12 + [0.2461] * 4 + [0.0442] * 3
+    days = Case().days()
+    assert sum(day.weight for day in days) == pytest.approx(365 * 3.790787)
+    assert days[-1].loads == pytest.approx(days[3].loads * 1.05**4)
+    assert days[-1].gas == pytest.approx(0.273 / 9.7 * 1.05**4)
+
+
+def test_representative_days_keep_a_years_energy(shared):
+    path = shared / "data/clean/apartment_baltimore.csv"
+    table, year = Case(profiles=path).day_table(), pd.read_csv(path)
+    assert table.heat @ table.days == pytest.approx(year.filter(like="heat").sum().item())
+    assert table.groupby("day").season.first().tolist() == ["warm", "warm", "cold", "cold"]
+    scaled, loads = Case(profiles=path, scale_to_paper=True).day_table(), ["electricity", "heat"]
+    assert scaled[loads].max().tolist() == pytest.approx(Case().day_table()[loads].max().tolist())
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"budget": 1.234}, "nearest is 1.25"),
+        ({"warm_periods": [8, 7, 23]}, "out of order"),
+        ({"chp_technologies": ["turbine"]}, "any of engine"),
+        ({"kept_scenarios": 30, "sampled_scenarios": 20}, "above sampled_scenarios"),
+        ({"chp_sizes": range(1, 500)}, "3,193,600 options"),
+        ({"profiles": DAY[:20]}, "20 rows"),
+    ],
+)
+def test_bad_cases_are_refused(fields, message):
+    with pytest.raises((ValueError, InputError), match=message):
+        Case(**fields)
