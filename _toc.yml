@@ -6,6 +6,7 @@ parts:
       - file: notebooks/expansion
       - file: notebooks/codesign
       - file: notebooks/storage_value
+      - file: notebooks/adaptive_robust
   - caption: Synthesis
     chapters:
       - file: book/synthesis/scorecard

@@ -27,6 +27,11 @@ def test_every_input_has_a_provenance_a_range_and_a_meaning(name):
 
 def test_fewer_parameters_are_fitted_than_results(name):
     fitted = [i for i in read_inputs(name, "stand_in").values() if i.provenance == "calibrated"]
+    fitted += [
+        entry
+        for field, entry in read_inputs(name).items()
+        if entry.provenance == "calibrated" and field != "profiles"
+    ]
     assert 0 < len(fitted) < len(fitting_targets(name))
 
 

@@ -9,6 +9,7 @@ STUDIES = {
     "expansion": "Ko & Kim 2019",
     "codesign": "Li et al. 2021",
     "storage_value": "Zhao et al. 2020",
+    "adaptive_robust": "Teymoori Hamzehkolaei et al. 2021",
 }
 
 

@@ -52,8 +52,8 @@ def stand_in(shape: dict[str, float]) -> pd.DataFrame:
 
 def case_of(shape: dict[str, float], **fields: Any) -> Case:
     tank = shape["heat_flo_cost"]
-    prices = {"engine_cost": shape["engine_cost"], "heat_flo_cost": tank}
-    return Case(profiles=stand_in(shape), hydroflex_cost=1.25 * tank, **prices, **fields)
+    fields |= {"engine_cost": shape["engine_cost"], "heat_flo_cost": tank}
+    return Case(profiles=stand_in(shape), hydroflex_cost=1.25 * tank, **fields)
 
 
 def planned(case: Case) -> tuple[Plant, float, float]:

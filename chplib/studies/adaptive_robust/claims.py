@@ -43,7 +43,7 @@ def arithmetic() -> dict[str, float]:
 
 
 def values(plans: Comparison, tested: pd.DataFrame) -> dict[str, float]:
-    found = {}
+    found: dict[str, float] = {}
     for name, row in plans.sizes().iterrows():
         key = name.split()[-1]
         found |= {f"{column}_{key}": row[column] for column in ("cost", *UNITS)}

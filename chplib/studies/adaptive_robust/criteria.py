@@ -13,7 +13,7 @@ from chplib.studies.adaptive_robust.worst_case import WorstCase
 
 
 class MeanCase:
-    """A day's expected cost over given loads. It reads like a `WorstCase` with nothing to search."""
+    """A day's expected cost over given loads. It reads like a solved `WorstCase`."""
 
     exhausted = True
 

@@ -18,7 +18,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class DayCosts:
-    """For each case: the cost of a schedule, a lower bound, its modes, and when its tank is empty."""
+    """For each case: a schedule's cost, a lower bound, its modes, and when its tank is empty."""
 
     cost: np.ndarray
     bound: np.ndarray
@@ -64,7 +64,7 @@ def day_costs(
 def _sweep(
     ladder: Ladder, cases: np.ndarray, totals: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the patterns that survive: whose each is, its totals by rung, and its modes as bits."""
+    """Return the surviving patterns: whose each is, its totals by rung, and its modes as bits."""
     owner, pattern = np.arange(len(cases)), np.zeros(len(cases), dtype=int)
     for step, hour in enumerate(ladder.hours):
         values = ladder.curves.values[hour][:, :, cases]

@@ -84,7 +84,7 @@ def add_units(b: pyo.Block, site: Site, day: Day) -> Any:
     b.chp, b.boiler, b.tank = (
         pyo.Block(range(len(units))) for units in (site.chps, site.boilers, site.tanks)
     )
-    chps, cost = list(zip(b.chp.values(), site.chps, strict=True)), 0
+    chps, cost = list(zip(b.chp.values(), site.chps, strict=True)), 0.0
     for chp, unit in chps:
         add_generator(chp, b.hours, 0, unit.chp_kw, unit.electric_efficiency)
         cost += sum(day.gas * chp.fuel[t] + unit.chp_maintenance * chp.output[t] for t in b.hours)

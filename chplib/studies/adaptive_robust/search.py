@@ -39,7 +39,8 @@ def search(catalogue: Catalogue, criterion: Criterion, gap: float, deadline: flo
     failures: list[tuple[Day, np.ndarray]] = []
     assessed: dict[Option, Sequence[DayBounds]] = {}
     costs: dict[Option, float] = {}
-    priced, loads, history = set(), criterion.loads, []
+    priced: set[Option] = set()
+    loads, history = criterion.loads, []
 
     def add_cuts(plant: Plant, broad: bool) -> None:
         days = zip(criterion.days, loads, strict=True)

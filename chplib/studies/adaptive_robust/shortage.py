@@ -75,19 +75,19 @@ def breaking_loads(plant: Any, day: Day, deviation: float, budget: float) -> np.
     lacks = np.array(totals)[:, :, -1] - stored[:, None]
     if lacks.max() <= TOLERANCE:
         return None
-    length, last = np.unravel_index(lacks.argmax(), lacks.shape)
+    length, last = divmod(int(lacks.argmax()), day.hours)
     allowed = lattice.budget
     for back in reversed(range(length)):
         gains = kept**back * drain[last - back]
-        points[last - back] = point = lattice.best_point(totals[back][last], gains, allowed)
-        allowed -= lattice.spend[point]
+        points[last - back] = lattice.best_point(totals[back][last], gains, allowed)
+        allowed -= lattice.spend[points[last - back]]
     return lattice.day_of(points)
 
 
 def explain(who: str, plant: Any, cases: Sequence[tuple[Day, np.ndarray]]) -> InfeasibleError:
     """Name the hour in which a plant falls furthest short."""
     lacks = np.array([shortages(plant, day, loads) for day, loads in cases])
-    case, carrier, hour = np.unravel_index(lacks.argmax(), lacks.shape)
+    case, carrier, hour = map(int, np.unravel_index(lacks.argmax(), lacks.shape))
     day, loads = cases[case]
     return InfeasibleError(
         f"{who} is {lacks.max():,.4g} kW short of {CARRIERS[carrier]} in year {day.year}, "

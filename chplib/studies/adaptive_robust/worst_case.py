@@ -31,7 +31,8 @@ class WorstCase:
     def tighten(self) -> None:
         """Narrow the bounds, each time on a lattice twice as fine."""
         lattice, curves = self._lattice()
-        modes, hour, tried = self.modes[0], self._empty_after, set()
+        modes, hour = self.modes[0], self._empty_after
+        tried: set[tuple[int, bytes]] = set()
         if self._halvings:
             self._try(_guess(lattice, Ladder.after(curves, hour)))
         while (hour, modes.tobytes()) not in tried and len(tried) < 4 and self._open:
