@@ -135,6 +135,11 @@ def quick_start(solver: str) -> dict[str, Any]:
     return {"feasibilityPump": "off", "passCuts": 10} if solver == "cbc" else {}
 
 
+def strict_integers(solver: str) -> dict[str, Any]:
+    """Return options under which a big-M times a binary that is almost 0 lets little through."""
+    return {"integerTolerance": 1e-9} if solver == "cbc" else {"mip_feasibility_tolerance": 1e-8}
+
+
 def deadline_after(time_limit: float | None) -> float:
     """Return when a time limit that starts now ends, on `time.monotonic`."""
     return time.monotonic() + (math.inf if time_limit is None else time_limit)

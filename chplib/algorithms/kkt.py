@@ -19,6 +19,7 @@ from pyomo.repn import generate_standard_repn
 from chplib.errors import InputError
 
 Pattern = Mapping[int, float]  # the value of each integer variable, by its position in the stage
+ROUNDING = 2e-5
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,11 @@ class Stage:
         """Whether the integers alone turn a row into a limit on one variable, which stays hard."""
         return pyo.is_constant(row.outer) and len(row.weights.keys() - self.integers) <= 1
 
-    def alone(self) -> pyo.ConcreteModel:
-        """Return the stage at the outer variables' present values, with its variables as `x`."""
+    def alone(self, penalty: float) -> pyo.ConcreteModel:
+        """Return the stage at the outer variables' present values, with its variables as `x`.
+
+        A stage with a cost may miss its rows only by what a solver has rounded off those values.
+        """
         model, own = pyo.ConcreteModel(), self.variables
         model.x = pyo.Var(
             range(len(own)), within=lambda _, j: own[j].domain, bounds=lambda _, j: own[j].bounds
@@ -86,12 +90,12 @@ class Stage:
             row = self.rows[r]
             total = row.at(m.x, pyo.value(row.outer)) + m.missed[r, 1] - m.missed[r, -1]
             if self.has_cost or self._is_bound(row):
-                m.missed[r, 1].setub(0)
-                m.missed[r, -1].setub(0)
+                for sign in (1, -1):
+                    m.missed[r, sign].setub(0 if self._is_bound(row) else ROUNDING)
             return total == 0 if row.equality else total >= 0
 
         cost = self.cost.at(model.x, pyo.value(self.cost.outer))
-        model.cost = pyo.Objective(expr=cost + sum(model.missed.values()))
+        model.cost = pyo.Objective(expr=cost + penalty * sum(model.missed.values()))
         return model
 
     def add_optimum(self, block: pyo.Block, pattern: Pattern, penalty: float) -> Any:
@@ -126,7 +130,7 @@ class Stage:
             reduced = cost.weights.get(j, 0) - sum(uses)
             # A variable above its floor has no positive reduced cost, and the reverse.
             pairs += [(block.x[j] - limits[j][0], reduced), (limits[j][1] - block.x[j], -reduced)]
-        _add_either_is_zero(block, pairs)
+        add_either_is_zero(block, pairs)
         return cost.at(block.x, cost.outer) + penalty * sum(block.missed.values())
 
     def _limits(self, pattern: Pattern) -> dict[int, tuple[float, float]]:
@@ -156,7 +160,7 @@ def _range(expression: Any) -> tuple[float, float]:
     return low, high
 
 
-def _add_either_is_zero(block: pyo.Block, pairs: list[tuple[Any, Any]]) -> None:
+def add_either_is_zero(block: pyo.Block, pairs: list[tuple[Any, Any]]) -> None:
     """Let at most one of each pair be positive. Each big-M is the most that its side can reach."""
     pairs = [pair for pair in pairs if all(_range(side)[1] > 0 for side in pair)]
     block.first = pyo.Var(range(len(pairs)), within=pyo.Binary)

@@ -47,7 +47,7 @@ def solve_max_min(
     absolute `tolerance`.
     """
     started, solver = time.monotonic(), solvers.available(solver)
-    deadline = solvers.deadline_after(time_limit)
+    deadline, strict = solvers.deadline_after(time_limit), solvers.strict_integers(solver)
     [gain] = model.component_data_objects(pyo.Objective, active=True)
     if gain.sense != pyo.maximize:
         raise InputError("The outer objective must be maximised.")
@@ -66,8 +66,8 @@ def solve_max_min(
     gain.deactivate()
     try:
         while True:
-            alone = stage.alone()
-            reached = pyo.value(gain) + solvers.solve(alone, solver).objective
+            alone = stage.alone(penalty)
+            reached = pyo.value(gain) + solvers.solve(alone, solver, options=strict).objective
             if reached > lower:
                 lower, best = reached, [variable.value for variable in outer]
             allowed = max(gap * abs(lower), tolerance)
@@ -92,7 +92,7 @@ def solve_max_min(
             )
             patterns.append(pattern)
             left = deadline - time.monotonic()
-            outcome = solvers.solve(model, solver, gap=gap / 2, time_limit=left)
+            outcome = solvers.solve(model, solver, gap=gap / 2, time_limit=left, options=strict)
             if outcome.status in ("infeasible", "unbounded"):
                 raise SolverError(f"{solver} calls the KKT conditions {outcome.status}. Rescale.")
             upper = min(upper, outcome.bound)

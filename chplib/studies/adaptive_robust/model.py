@@ -63,6 +63,11 @@ def add_day(b: pyo.Block, site: Site, day: Day, loads: Loads, penalty: float | N
     def sell_mode(b: pyo.Block, t: int) -> Any:
         return b.sold[t] <= day.grid_limit * (1 - b.buying[t])
 
+    # This cuts off no schedule, but makes the relaxation far tighter when the load is a number.
+    @b.Constraint([t for t in tempting if pyo.is_constant(loads["electricity", t])])
+    def only_for_own_use(b: pyo.Block, t: int) -> Any:
+        return b.bought[t] <= loads["electricity", t] * b.buying[t] + b.resistor[t]
+
     @b.Constraint(hours)
     def electricity_balance(b: pyo.Block, t: int) -> Any:
         supply = sum(b.chp[:].output[t]) + b.bought[t] - b.sold[t] - b.resistor[t]

@@ -1,0 +1,9 @@
+"""Design for the least maximum regret, after Yokoyama, Tokunaga & Wakui (2018)."""
+
+from chplib.parameters import Settings
+from chplib.studies.minimax_regret.case import Case
+from chplib.studies.minimax_regret.equipment import Design
+from chplib.studies.minimax_regret.result import Result
+from chplib.studies.minimax_regret.solve import max_regret, solve
+
+__all__ = ["Case", "Design", "Result", "Settings", "max_regret", "solve"]

@@ -1,0 +1,58 @@
+"""Let the solver operate a design at given demands, and audit what it returns."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from chplib import solvers
+from chplib.errors import SolverError
+from chplib.proof import require_at_most, require_between, require_equal
+from chplib.studies.minimax_regret import equipment
+from chplib.studies.minimax_regret.case import Case
+from chplib.studies.minimax_regret.contracts import Site
+from chplib.studies.minimax_regret.equipment import KINDS, Design
+from chplib.studies.minimax_regret.model import operation_model, read_operation
+
+
+def schedules(
+    site: Site, designs: Mapping[str, Design], demands: np.ndarray, solver: str
+) -> pd.DataFrame:
+    """Return each design's flows and yearly cost of energy, by period."""
+    models = (operation_model(site.case, d, demands, site.hours) for d in designs.values())
+    solved = solvers.solve_each(models, solver, options=solvers.strict_integers(solver))
+    tables = {}
+    for (name, design), (model, outcome) in zip(designs.items(), solved, strict=True):
+        if not outcome.has_solution:
+            raise SolverError(f"{solver} cannot operate a design that was thought flexible.")
+        flows = pd.DataFrame(
+            {"hours": site.hours, "electricity": demands[:, 0], "heat": demands[:, 1]}
+        )
+        flows = flows.join(read_operation(model)).rename_axis("period")
+        tables[name] = flows.assign(cost=audited_cost(site.case, design, flows))
+    return pd.concat(tables, names=["design"])
+
+
+def audited_cost(case: Case, design: Design, flows: pd.DataFrame) -> pd.Series:
+    """Check balances, curves and contracts, and return each period's yearly cost."""
+    slack = 1e-6 * (10 + flows[["electricity", "heat"]].max(axis=None))
+    gas, heat = 0.0, {}
+    for kind, (candidate, number) in zip(KINDS, design.plant, strict=True):
+        on, (output, burnt, made) = (
+            flows[f"{kind}s_on"],
+            equipment.curve(case, kind, candidate or 1),
+        )
+        require_between(f"the number of {kind}s on", 0, on, number, 0)
+        require_between(f"the {kind}s' load", on * output[0], flows[kind], on * output[-1], slack)
+        each = flows[kind] / on.clip(lower=1)
+        gas, heat[kind] = (
+            gas + on * np.interp(each, output, burnt),
+            on * np.interp(each, output, made),
+        )
+    require_equal("the gas burnt", gas, flows.gas, slack)
+    require_equal("the engines' heat", heat["engine"], flows.engine_heat, slack)
+    require_equal("the electricity balance", flows.engine + flows.bought, flows.electricity, slack)
+    require_at_most("the heat balance", flows.heat, flows.engine_heat + flows.boiler, slack)
+    require_between("the electricity contract", 0, flows.bought, design.grid_kw, slack)
+    require_at_most("the gas contract", flows.gas, design.gas_m3_per_h, slack)
+    return flows.hours * (case.electricity_price * flows.bought + case.gas_price * flows.gas)

@@ -1,0 +1,64 @@
+"""Section 3 of the paper, applied to the plant."""
+
+from functools import partial
+
+import numpy as np
+
+from chplib.algorithms.regret import RegretOutcome, RegretProblem, Values, solve_regret
+from chplib.parameters import Settings
+from chplib.studies.minimax_regret import equipment
+from chplib.studies.minimax_regret.contracts import Site
+from chplib.studies.minimax_regret.equipment import KINDS, Design
+from chplib.studies.minimax_regret.model import add_design, add_operation, by_period
+
+YEN = 1e3  # the solvers count in thousands, which keeps the penalty in their range
+NEGLIGIBLE = 1e-2  # of those thousands
+
+
+def penalty(site: Site) -> float:
+    """Price the virtual supply, in yen a year for a kW or a m³/h.
+
+    Missing a row by a little is then dearer than any way to meet it. It also blurs each jump in
+    cost over jump / penalty kW, for which a rival's contract pays 0.2% of the jump at most.
+    """
+    case = site.case
+    parts = [
+        s
+        for k in KINDS
+        for j, _ in equipment.choices(case, k)[1:]
+        for s in equipment.segments(case, k, j)
+    ]
+    gas_slopes = [s.gas[1] for s in parts] or [1]
+    # The dearest m³/h displaces bought power; the dearest kW burns gas.
+    hourly = case.electricity_price / min(*gas_slopes, 1) + case.gas_price * max(*gas_slopes, 1)
+    return float(max(500 * site.prices.max(), 20 * hourly * site.hours.max()))
+
+
+def solve_as_printed(site: Site, settings: Settings) -> RegretOutcome:
+    case, (low, high) = site.case, map(by_period, site.box)
+    design = partial(add_design, case=case, most_grid=float(site.box[1, :, 0].max()))
+    problem = RegretProblem(
+        design=lambda block: design(block) / YEN,
+        operate=lambda block, x, u: add_operation(block, x, u, case, site.hours / YEN),
+        box={key: (low[key], high[key]) for key in low},
+        penalty=penalty(site) / YEN,
+    )
+    return solve_regret(
+        problem, settings.solver, settings.gap, settings.time_limit, tolerance=NEGLIGIBLE
+    )
+
+
+def design_of(site: Site, values: Values) -> Design:
+    """Read a design, with its contracts raised past the solvers' rounding."""
+    engine, boiler = (
+        max(
+            (
+                c
+                for c in equipment.choices(site.case, kind)
+                if values.get(f"number[{kind},{c[0]}]", 0) == c[1]
+            ),
+            key=lambda c: c[1],
+        )
+        for kind in KINDS
+    )
+    return Design.of((engine, boiler), np.array([values["grid"], values["gas"]]) + 1e-5)

@@ -1,0 +1,47 @@
+"""A design with the demands and the rival behind its largest regret, as tables."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from chplib.proof import Proof
+from chplib.studies.minimax_regret import equipment
+from chplib.studies.minimax_regret.case import Case
+from chplib.studies.minimax_regret.equipment import Design
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Proof):
+    """Regret is in yen a year.
+
+    From `solve`, the design's regret is at most `objective`, and every design's is at least `bound`.
+    From `max_regret`, it is `objective` at these demands, and at most `bound` at any.
+
+    dispatch: the worst demands, and the flows and cost of the `design` and the `rival`, by period.
+    history: the bounds after each outer iteration.
+    steps: the bounds and the size of each MILP, for the paper's method.
+    timings: seconds by kind of step.
+    """
+
+    case: Case
+    design: Design
+    rival: Design
+    dispatch: pd.DataFrame
+    history: pd.DataFrame
+    steps: pd.DataFrame
+    timings: pd.Series
+
+    @property
+    def demands(self) -> pd.DataFrame:
+        return self.dispatch.loc["design", ["hours", "electricity", "heat"]]
+
+    @property
+    def costs(self) -> pd.Series:
+        """The yearly cost of the design and of its rival at the worst demands."""
+        pairs = {"design": self.design, "rival": self.rival}.items()
+        fixed = pd.Series({name: equipment.fixed_cost(self.case, d) for name, d in pairs})
+        return fixed + self.dispatch.cost.groupby("design").sum()
+
+    def _repr_html_(self) -> str:
+        table = pd.DataFrame([dict(self.design), dict(self.rival)], ["design", "rival"])
+        return self._html_with(table.assign(cost=self.costs.map("{:,.0f}".format)))
