@@ -7,6 +7,7 @@ parts:
       - file: notebooks/codesign
       - file: notebooks/storage_value
       - file: notebooks/adaptive_robust
+      - file: notebooks/minimax_regret
   - caption: Synthesis
     chapters:
       - file: book/synthesis/scorecard

@@ -10,6 +10,7 @@ STUDIES = {
     "codesign": "Li et al. 2021",
     "storage_value": "Zhao et al. 2020",
     "adaptive_robust": "Teymoori Hamzehkolaei et al. 2021",
+    "minimax_regret": "Yokoyama et al. 2018",
 }
 
 

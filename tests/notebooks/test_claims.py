@@ -11,7 +11,13 @@ from chplib.scorecard import read_published
 from chplib.studies import STUDIES
 
 pytestmark = pytest.mark.notebook
-FEWEST_CLAIMS = {"expansion": 35, "codesign": 45, "storage_value": 18, "adaptive_robust": 35}
+FEWEST_CLAIMS = {
+    "expansion": 35,
+    "codesign": 45,
+    "storage_value": 18,
+    "adaptive_robust": 35,
+    "minimax_regret": 25,
+}
 
 
 @pytest.fixture(scope="module", params=STUDIES)

@@ -55,7 +55,7 @@ class Case(Parameters):
         Profiles,
         about(
             "kW",
-            "Columns electricity and heat in the first year",
+            "Columns electricity and heat in the first year; undated, also days and season",
             valid="a path, a DataFrame, or None for the stand-in",
         ),
     ] = None
@@ -258,6 +258,12 @@ class Case(Parameters):
             )
         if self.kept_scenarios > self.sampled_scenarios:
             raise ValueError("kept_scenarios is above sampled_scenarios.")
+        dearest_sale = self.sell_price * max(1 + self.price_growth, 1) ** (self.years - 1)
+        if self.unserved_price < dearest_sale:
+            raise ValueError(
+                f"unserved_price is below the selling price, which reaches {dearest_sale:.4g} "
+                "$/kWh. Leaving load unserved would then earn money."
+            )
         if self.profiles is not None:
             self.day_table()
         return self

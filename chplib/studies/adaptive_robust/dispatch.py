@@ -32,8 +32,7 @@ def schedules(plant: Plant, days: Sequence[DayBounds], solver: str) -> pd.DataFr
             table["cost"] = audited_cost(plant, day, table)
         cost = bounds.probabilities @ [table.cost.sum() for table in flows]
         slack = 1e-5 * (1 + sum(table.cost.abs().sum() for table in flows))
-        require_equal("the cost of a day's schedule", cost, bounds.lower, slack)
-        require_at_most("the bound on a day's cost", cost, bounds.upper, slack)
+        require_between("a day's cost", bounds.lower, cost, bounds.upper, slack)
     return pd.concat(tables, names=["year", "day", "scenario"])
 
 

@@ -63,6 +63,7 @@ class Curves:
         self.plant, self.penalty, self.rate = plant, penalty, tank_rate(plant)
         chp, ratio, resistor = chp_price(plant, day), heat_ratio(plant), plant.resistor_efficiency
         corners = [0, boiler_price(plant, day), chp / (ratio + resistor), penalty]
+        corners.append((chp - penalty) / ratio)
         for grid in (day.buy, day.sell):
             corners += [(chp - grid) / ratio, grid / resistor]
         self.prices = np.sort(np.stack(np.broadcast_arrays(*corners), axis=1).clip(0, penalty))

@@ -9,10 +9,13 @@ import pandas as pd
 from chplib.errors import InputError
 from chplib.profiles.clusters import cluster_days
 from chplib.profiles.days import hourly_table, scale_peaks
+from chplib.profiles.files import read_cells
+from chplib.profiles.series import matching_columns
 from chplib.resources import data_folder
 from chplib.studies.adaptive_robust.plant import CARRIERS
 
 MOST_DAYS = 366
+SEASONS = ("warm", "cold")
 
 
 def hourly_loads(profiles: pd.DataFrame | Path | None) -> pd.DataFrame:
@@ -23,8 +26,27 @@ def hourly_loads(profiles: pd.DataFrame | Path | None) -> pd.DataFrame:
 def day_table(profiles: pd.DataFrame | Path | None, count: int, scale: bool) -> pd.DataFrame:
     if profiles is None:
         return _stand_in(count).copy()
-    table = _reduced(hourly_loads(profiles), count)
+    hourly = hourly_table(profiles, CARRIERS, "kW", ["days"])
+    table = _reduced(hourly[list(CARRIERS)], count)
+    if not isinstance(hourly.index, pd.DatetimeIndex):
+        table = table.assign(**_labels(profiles, hourly))
     return scale_peaks(table, dict(_stand_in(4)[list(CARRIERS)].max())) if scale else table
+
+
+def _labels(profiles: pd.DataFrame | Path, hourly: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Return the columns `days` and `season` of undated profiles, as far as they have them."""
+    cells = read_cells(profiles) if isinstance(profiles, Path) else profiles.rename(columns=str)
+    labels = {"days": hourly.days.to_numpy()} if "days" in hourly else {}
+    for header in matching_columns(cells, "season")[:1]:
+        labels["season"] = cells[header].astype(str).str.strip().str.lower().to_numpy()
+        if odd := sorted(set(labels["season"]) - set(SEASONS)):
+            raise InputError(f"The season {odd[0]!r} in profiles is neither 'warm' nor 'cold'.")
+    for name, column in labels.items():
+        if (changing := column != column[::24].repeat(24)).any():
+            raise InputError(
+                f"{name} changes within day {changing.argmax() // 24 + 1} of profiles."
+            )
+    return labels
 
 
 @cache

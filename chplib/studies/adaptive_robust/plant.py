@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from chplib.parameters import Parameters, about
 
@@ -21,11 +22,18 @@ class Plant(Parameters):
     boiler_efficiency: Annotated[float, about("", "Heat per unit of gas", gt=0, le=1.1)] = 1
     boiler_maintenance: Annotated[float, about("$/kWh", "Per kWh of heat", ge=0)] = 0
     tank_kwh: Annotated[float, about("kWh", "Capacity of the tank", ge=0)] = 0
-    tank_kw: Annotated[float, about("kW", "Fastest charge and discharge", ge=0)] = 0
+    tank_kw: Annotated[
+        float, about("kW", "Fastest flow; by default an hour fills the tank", ge=0)
+    ] = 0
     tank_loss: Annotated[float, about("an hour", "Share of the level lost", ge=0, le=0.25)] = 0
     tank_maintenance: Annotated[float, about("$/kWh", "Per kWh held for an hour", ge=0)] = 0
     resistor_kw: Annotated[float, about("kW", "Electric rating of the resistor", ge=0)] = 0
     resistor_efficiency: Annotated[float, about("", "Heat per unit of power", gt=0, le=1)] = 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tank_fills_in_an_hour(cls, values: Any) -> Any:
+        return {"tank_kw": values.get("tank_kwh", 0), **values}
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ class Result(Proof):
     """A plant. `objective` is its investment plus a proven cap on its discounted operation, in $.
 
     design: each unit's technology, size and investment.
-    days: each day's weight, the cost of its schedule (`lower`) and the cap on its cost (`upper`).
+    days: each day's weight, and a `lower` and an `upper` bound on its worst or mean cost.
     dispatch: loads, flows and cost by hour, on the worst days found or in the kept scenarios.
     history: the bounds after each step.
     """

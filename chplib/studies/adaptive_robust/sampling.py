@@ -1,5 +1,6 @@
 """Scenarios of the loads, and the out-of-sample test of a plant."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from chplib.algorithms.scenario_reduction import fast_forward
+from chplib.errors import InputError
 from chplib.studies.adaptive_robust.case import Case
 from chplib.studies.adaptive_robust.day_costs import day_costs
 from chplib.studies.adaptive_robust.plant import Day, Plant
@@ -99,11 +101,15 @@ class Trial:
 
 def out_of_sample(case: Case, plant: Plant, investment: float = 0.0) -> Trial:
     """Operate a plant in the case's unseen scenarios. Each day is within 0.05% of its optimum."""
+    if not isinstance(plant, Plant):
+        raise InputError("out_of_sample needs a Plant, such as a result's `plant`.")
     operation, lost, discounted_loss, logs = np.zeros((4, case.test_scenarios))
     for day, loads, log_chances in unseen_days(case):
         for rows in (slice(i, i + _BATCH) for i in range(0, len(loads), _BATCH)):
             solved = day_costs(plant, day, loads[rows], case.unserved_price, GAP)
             operation[rows] += day.weight * solved.cost
+            if (solved.cost - solved.bound > 2 * GAP * np.abs(solved.cost) + 1e-6).any():
+                warnings.warn("Some days are not proven within 0.1% of their best.", stacklevel=2)
         short = day.weight * unserved(plant, day, loads)
         discounted_loss += short
         lost += short * (1 + case.interest_rate) ** day.year

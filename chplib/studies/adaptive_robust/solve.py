@@ -14,13 +14,18 @@ from chplib.studies.adaptive_robust.case import Case
 from chplib.studies.adaptive_robust.catalogue import Catalogue
 from chplib.studies.adaptive_robust.criteria import Criterion, upper_total
 from chplib.studies.adaptive_robust.dispatch import schedules
+from chplib.studies.adaptive_robust.loads import SEASONS, hourly_loads
 from chplib.studies.adaptive_robust.paper_method import solve_as_printed
 from chplib.studies.adaptive_robust.plant import CARRIERS, Plant
 from chplib.studies.adaptive_robust.result import Result, WorstDay
 from chplib.studies.adaptive_robust.search import narrow, search
 from chplib.studies.adaptive_robust.worst_case import WorstCase
 
-SEASONS = ("warm", "cold")
+# The fields of a Case that bear on one day of a given plant.
+DAY_FIELDS = (
+    *("deviation", "budget", "grid_limit", "gas_price", "gas_kwh_per_m3", "sell_price"),
+    *("off_peak_price", "mid_peak_price", "on_peak_price", "warm_periods", "cold_periods"),
+)
 
 
 def solve(
@@ -76,14 +81,20 @@ def worst_day(
 ) -> WorstDay:
     """Find a plant's worst operating cost on one day of 24 rows, at the first year's prices.
 
-    `fields` are those of a `Case`, such as `deviation`, `budget` or `sell_price`.
+    `fields` are the `deviation`, the `budget`, the `grid_limit` and the prices of a `Case`.
     """
     started, settings = time.monotonic(), checked_settings(solver, gap, "default", None)
     if season not in SEASONS:
         raise InputError(f"Unknown season {season!r}. Did you mean {nearest(season, SEASONS)!r}?")
-    case = Case(**{"representative_days": 1, **fields}, profiles=profiles)
-    if len(table := case.day_table()) != 24:
-        raise InputError(f"profiles has {len(table)} rows, and one day has 24.")
+    if idle := sorted(fields.keys() - DAY_FIELDS):
+        raise InputError(
+            f"worst_day does not take {idle[0]!r}. The equipment belongs in the Plant, and the "
+            f"other keywords are {', '.join(DAY_FIELDS)}."
+        )
+    case = Case(**fields, profiles=profiles, representative_days=1)
+    if (rows := len(hourly_loads(case.profiles))) != 24:
+        raise InputError(f"profiles has {rows} rows of an hour, and one day has 24.")
+    table = case.day_table()
     day = case.day(table[list(CARRIERS)].to_numpy().T, season)
     if (loads := shortage.breaking_loads(plant, day, case.deviation, case.budget)) is not None:
         raise shortage.explain("The plant", plant, [(day, loads)])

@@ -47,7 +47,7 @@ def arithmetic() -> dict[str, float]:
         "hours": table.hours.sum(),
         "recovery_efficiency_1": heat[0] * electric[0] / power[0],
         "engine_heat_1": power[0] * first / electric[0],
-        "engine_heat_2": float(np.clip(heat[1], *ends)),
+        "engine_heat_2": min(max(heat[1], ends[0]), ends[1]),
         "operation_integers": size_of(operation)["integers"],
         "recovery_factor": equipment.recovery_factor(paper),
     }

@@ -74,6 +74,7 @@ def convergence(small: Result, full: Result) -> Figure:
         axes[0].plot(bounds.upper, "o-", color=COLOURS["CHP"], markersize=3)
     axes[0].set(xlabel="Inner iteration", ylabel="Regret (thousand yen)", title="Paper's, inner")
     axes[0].locator_params(axis="x", integer=True, min_n_ticks=1)
+    axes[0].set_ylim(0, 2.5 * max(inner.lower.max(), 1) / 1e3)  # the first upper bounds are huge
     for ax, result, title in zip(
         axes[1:], (small, full), ("Paper's, outer", "Default"), strict=True
     ):
@@ -88,10 +89,10 @@ def regret_and_costs(results: Results) -> Figure:
     figure, (left, right) = panels(1, 2)
     regret = pd.Series({alpha: result.objective / 1e3 for alpha, result in results.items()})
     sns.lineplot(regret, ax=left, marker="o", color=COLOURS["ink"])
-    left.set(xlabel=_ALPHA, ylabel="Least maximum regret (thousand yen)")
+    left.set(xlabel=_ALPHA, ylabel="Regret (thousand yen)")
     costs = pd.DataFrame({alpha: result.costs / 1e6 for alpha, result in results.items()}).T
     sns.lineplot(costs, ax=right, marker="o", palette=[COLOURS["CHP"], COLOURS["neutral"]])
-    right.set(xlabel=_ALPHA, ylabel="Cost at those demands (million yen)")
+    right.set(xlabel=_ALPHA, ylabel="Cost (million yen)")
     right.legend(title=None)
     return figure
 

@@ -102,6 +102,7 @@ def operation_model(
     for (kind, j), number in fixed.number.items():
         candidate, units = getattr(design, kind)
         number.fix(units if j == candidate else 0)
+        fixed.selected[kind, j].fix(j == candidate)
     fixed.grid.fix(design.grid_kw)
     fixed.gas.fix(design.gas_m3_per_h, skip_validation=True)
     model.design = fixed

@@ -23,7 +23,7 @@ def period_table(profiles: pd.DataFrame | Path | None, length: int, scale: bool)
         table = seasonal_periods(table, length)
     elif "hours" not in table:
         raise InputError(
-            "profiles has no time stamps, so it needs a column 'hours' with each row's hours a year."
+            "profiles has no time stamps, so it needs a column 'hours' with the hours a year."
         )
     elif len(table) > MOST_PERIODS:
         raise InputError(f"profiles has {len(table):,} periods. The limit is {MOST_PERIODS:,}.")

@@ -14,7 +14,7 @@ from chplib.studies.minimax_regret.equipment import Design
 class Result(Proof):
     """Regret is in yen a year.
 
-    From `solve`, the design's regret is at most `objective`, and every design's is at least `bound`.
+    From `solve`, this design's regret is at most `objective`, and none is below `bound`.
     From `max_regret`, it is `objective` at these demands, and at most `bound` at any.
 
     dispatch: the worst demands, and the flows and cost of the `design` and the `rival`, by period.

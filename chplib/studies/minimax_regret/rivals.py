@@ -95,7 +95,7 @@ def _pieces(cell: Cell, own: np.ndarray, modes: Modes, edges: int) -> tuple[np.n
 
 
 def _may_reach(cell: Cell, modes: Modes) -> np.ndarray:
-    """Rule out the modes with a row that fails at every corner, whatever the power and contracts."""
+    """Rule out modes with a row that fails at every corner, whatever the power and contracts."""
     rows = modes.rows[:, [2, 3, 5]]
     low, high = -modes.rows[:, :1, 3], modes.rows[:, 1:2, 3]
     from_power = np.maximum(rows[:, :, 0] * low, rows[:, :, 0] * high)

@@ -30,7 +30,7 @@ def require_some_plant(site: Site) -> None:
     if not site.ranges:
         short = {plant: _heat_short(site, plant, 1e12) for plant in site.modes}
         engine, boiler = closest = min(short, key=lambda plant: round(short[plant].max(), 6))
-        who = f"No plant meets all the demands. The closest, with engine {engine} and boiler {boiler},"
+        who = f"No plant meets all demands. The closest, with engine {engine} and boiler {boiler},"
         raise _error(who, "heat", short[closest])
 
 

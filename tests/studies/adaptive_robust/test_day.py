@@ -9,7 +9,7 @@ import pytest
 
 from chplib import solvers
 from chplib.errors import InfeasibleError, InputError
-from chplib.studies.adaptive_robust import Plant, sampling, shortage, worst_day
+from chplib.studies.adaptive_robust import Case, Plant, sampling, shortage, worst_day
 from chplib.studies.adaptive_robust.day_costs import day_costs
 from chplib.studies.adaptive_robust.model import day_model
 from chplib.studies.adaptive_robust.nested import nested_worst_case
@@ -59,7 +59,7 @@ def test_an_hour_worked_out_on_paper():
 def test_fast_costs_are_within_the_gap_of_the_milp_and_never_below(random_day, seed):
     plant, day = random_day(seed)
     loads = day.loads * np.random.default_rng(seed).uniform(0.7, 1.3, (2, 2, 24))
-    penalty = [1, 500][seed % 2]
+    penalty = [1, 500, 0.1][seed % 3]
     models = (day_model(plant, day, case, penalty) for case in loads)
     milp = np.array([outcome.objective for _, outcome in solvers.solve_each(models, "highs")])
     fast = day_costs(plant, day, loads, penalty, sampling.GAP)
@@ -120,6 +120,10 @@ def test_bad_arguments_are_named():
         worst_day(ENGINE, day, season="cool")
     with pytest.raises(InputError, match="48 rows"):
         worst_day(ENGINE, pd.concat([day, day], ignore_index=True))
+    with pytest.raises(InputError, match="8760 rows"):
+        worst_day(ENGINE, None)
+    with pytest.raises(InputError, match="does not take 'resistor_kw'"):
+        worst_day(ENGINE, day, resistor_kw=5)
     with pytest.raises(ValueError, match="budget = 49"):
         worst_day(ENGINE, day, budget=49)
 
@@ -142,3 +146,14 @@ def test_bcd_stops_short_of_the_certified_worst_day(solver):
     forecast = 49 * 0.025 + 40 * 0.04
     assert local.cost == pytest.approx(forecast + 20 * 0.04)
     assert certified(plant, day, 0.5, 1).lower == pytest.approx(forecast + 0.025 + 23.5 * 0.05)
+
+
+def test_a_large_tank_is_still_solved_to_the_gap():
+    plant = Plant(
+        chp_kw=52, electric_efficiency=0.32, heat_efficiency=0.58, boiler_kw=80, tank_kwh=400
+    )
+    day = Case().days()[2]
+    solved = day_costs(plant, day, day.loads[None], 100, sampling.GAP)
+    milp = solvers.solve(day_model(plant, day, day.loads, 100), "highs", gap=1e-4)
+    assert milp.bound - 1e-6 <= solved.cost[0] <= milp.objective * 1.001
+    assert solved.bound[0] <= milp.objective + 1e-6

@@ -161,6 +161,13 @@ def test_the_tariff_and_its_growth():
     assert days[-1].gas == pytest.approx(0.273 / 9.7 * 1.05**4)
 
 
+def test_a_table_of_days_comes_back_with_its_counts_and_seasons(tmp_path):
+    table = Case().day_table()
+    table.to_csv(tmp_path / "days.csv", index=False)
+    pd.testing.assert_frame_equal(Case(profiles=tmp_path / "days.csv").day_table(), table)
+    assert Case(profiles=table.loc[4]).day_table().season.unique().tolist() == ["cold"]
+
+
 def test_representative_days_keep_a_years_energy(shared):
     path = shared / "data/clean/apartment_baltimore.csv"
     table, year = Case(profiles=path).day_table(), pd.read_csv(path)
@@ -178,6 +185,9 @@ def test_representative_days_keep_a_years_energy(shared):
         ({"chp_technologies": ["turbine"]}, "any of engine"),
         ({"kept_scenarios": 30, "sampled_scenarios": 20}, "above sampled_scenarios"),
         ({"chp_sizes": range(1, 500)}, "3,193,600 options"),
+        ({"unserved_price": 0.01}, "below the selling price"),
+        ({"profiles": DAY.assign(season="fall")}, "neither 'warm' nor 'cold'"),
+        ({"profiles": DAY.assign(days=range(24))}, "days changes within day 1"),
         ({"profiles": DAY[:20]}, "20 rows"),
     ],
 )
