@@ -20,6 +20,7 @@ lint: .venv/installed
 bench: .venv/installed
 	$(BIN)/python tests/benchmarks/budgets.py
 	$(BIN)/python tests/benchmarks/out_of_sample.py
+	$(BIN)/python tests/benchmarks/reading.py
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11")'

@@ -14,10 +14,12 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/install
+      - file: book/reference/own_data
       - file: book/reference/command_line
       - file: book/reference/python
       - file: book/reference/parameters
       - file: book/reference/profiles
       - file: book/reference/solvers
+      - file: book/reference/limits
       - file: book/reference/performance
       - file: book/reference/contributing

@@ -1,7 +1,10 @@
 """The `chplib` command. Heavy imports wait inside the commands, so that --help is quick."""
 
 import argparse
+import csv
+import io
 import os
+import re
 import signal
 import sys
 import textwrap
@@ -14,6 +17,18 @@ from chplib.errors import ChplibError, InputError
 
 if TYPE_CHECKING:
     from chplib.results_file import Record
+
+_WORDS = {"True": True, "False": False, "None": None}
+_READER_OPTIONS = {
+    "unit": "such as kWh, MW or EUR/MWh",
+    "timezone": "such as Europe/Berlin",
+    "dayfirst": "True or False",
+    "stamps": "start or end",
+    "decimal": "point or comma",
+    "gaps": "interpolate or zero",
+    "cumulative": "True or False",
+    "sheet": "its name",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -47,30 +62,38 @@ def _parser() -> argparse.ArgumentParser:
 
     run = commands.add_parser("run", help="run a study's notebook and store its results")
     run.add_argument("study", metavar="STUDY", help=study_help)
-    run.add_argument(
-        "-p",
-        "--parameters",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set one parameter; this overrides -f",
-    )
-    run.add_argument(
-        "-f",
-        "--parameters_file",
-        action="append",
-        default=[],
-        type=Path,
-        metavar="FILE.yaml",
-        help="read parameters from a YAML file",
-    )
+    _add_parameters(run)
     run.add_argument("--out", type=Path, metavar="DIR", help="default: results/STUDY")
     run.set_defaults(command=_run)
 
     params = commands.add_parser("params", help="list a study's parameters")
     params.add_argument("study", metavar="STUDY", help=study_help)
+    params.add_argument("--yaml", action="store_true", help="write a commented parameter file")
     params.set_defaults(command=_params)
+
+    inspect = commands.add_parser("inspect", help="show what is understood of a data file")
+    inspect.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV or xlsx")
+    inspect.add_argument("--column", help="a header, or a number from 1; default: all")
+    for option, values in _READER_OPTIONS.items():
+        inspect.add_argument(f"--{option}", help=values)
+    inspect.set_defaults(command=_inspect)
+
+    sweep = commands.add_parser("sweep", help="solve a study over a grid of parameters")
+    sweep.add_argument("study", metavar="STUDY", help=study_help)
+    sweep.add_argument(
+        "-g",
+        "--grid",
+        nargs=2,
+        action="append",
+        required=True,
+        metavar=("NAME", "V1,V2,..."),
+        help="vary one parameter; repeat for more",
+    )
+    _add_parameters(sweep)
+    sweep.add_argument("--out", type=Path, metavar="DIR", help="default: results/STUDY-sweep")
+    sweep.add_argument("--workers", type=int, metavar="N", help="default: one per core, up to 8")
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    sweep.set_defaults(command=_sweep)
 
     scorecard = commands.add_parser("scorecard", help="compare results with the papers")
     scorecard.add_argument(
@@ -87,19 +110,43 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(arguments: argparse.Namespace) -> None:
+def _add_parameters(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "-p",
+        "--parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set one parameter; this overrides -f",
+    )
+    command.add_argument(
+        "-f",
+        "--parameters_file",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE.yaml",
+        help="read parameters from a YAML file",
+    )
+    # Let a list such as -0.1,0.2 be a value, where argparse would see an option.
+    command._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def _values(arguments: argparse.Namespace) -> dict[str, Any]:
     from chplib.parameter_files import read_parameter_file
 
     values: dict[str, Any] = {}
     for path in arguments.parameters_file:
         values |= read_parameter_file(path)
-    words = {"True": True, "False": False, "None": None}
-    values |= {name: words.get(text, text) for name, text in arguments.parameters}
+    return values | {name: _WORDS.get(text, text) for name, text in arguments.parameters}
 
+
+def _run(arguments: argparse.Namespace) -> None:
     from chplib.publishing.runner import run
 
     out = arguments.out or Path("results", arguments.study)
-    _print_scorecard(run(arguments.study, values, out))
+    _print_scorecard(run(arguments.study, _values(arguments), out))
     print(
         f"Open {out / arguments.study}.html. The notebook, tables and results.json are beside it."
     )
@@ -107,8 +154,13 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def _params(arguments: argparse.Namespace) -> None:
     study = studies.load(arguments.study)
+    from chplib.parameter_template import template
     from chplib.publishing.tables import parameter_table
 
+    if arguments.yaml:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(f"{template(study)}\n".encode())  # UTF-8, whatever the terminal
+        return
     for row in parameter_table(study).itertuples():
         print(f"{row.Name} = {row.Value}" + (f"  ({row.Unit})" if row.Unit else ""))
         origin = f" {row.Provenance.capitalize()}: {row.Source}." if row.Provenance else ""
@@ -117,6 +169,52 @@ def _params(arguments: argparse.Namespace) -> None:
                 textwrap.fill(f"{row.Meaning}. Valid: {row.Valid}.{origin}", 92), "    "
             )
         )
+
+
+def _inspect(arguments: argparse.Namespace) -> None:
+    from chplib.profiles.inspection import describe
+    from chplib.profiles.options import Options
+
+    options = Options.checked(**{name: getattr(arguments, name) for name in _READER_OPTIONS})
+    for line in describe(arguments.file, arguments.column, options):
+        print(line)
+
+
+def _sweep(arguments: argparse.Namespace) -> None:
+    from chplib.parameters import from_text
+    from chplib.sweeps import sweep
+
+    grid = {}
+    for name, text in arguments.grid:
+        if name in grid:
+            raise InputError(f"-g {name} is given twice.")
+        nested = from_text(f"[{text}]") if text.lstrip().startswith(("[", "{")) else None
+        items = (
+            nested
+            if isinstance(nested, list)
+            else [
+                item for row in csv.reader(io.StringIO(text), skipinitialspace=True) for item in row
+            ]
+        )
+        grid[name] = [_WORDS.get(item, item) if isinstance(item, str) else item for item in items]
+    out = arguments.out or Path("results", f"{arguments.study}-sweep")
+    table = sweep(
+        arguments.study,
+        grid,
+        out,
+        parameters=_values(arguments),
+        workers=arguments.workers,
+        scheduler=arguments.scheduler,
+    )
+    unsolved = table[table.error.notna()]
+    for _, row in unsolved.head(10).iterrows():
+        print(
+            ", ".join(f"{name} = {row[name]!r}" for name in grid) + f": {row.status}. {row.error}"
+        )
+    print(f"{len(table) - len(unsolved)} of {len(table)} points are solved.")
+    print(f"The table is {out / 'sweep.csv'}, and the plot {out / 'sweep.png'}.")
+    if len(unsolved) == len(table):
+        raise ChplibError("No point has a result.")
 
 
 def _scorecard(arguments: argparse.Namespace) -> None:

@@ -25,6 +25,17 @@ from chplib import solvers
 from chplib.errors import InputError, nearest
 
 FILE_FORMAT = 1
+STAND_IN = "stand-in"
+_READER_OPTIONS = (
+    "unit",
+    "timezone",
+    "dayfirst",
+    "stamps",
+    "decimal",
+    "gaps",
+    "cumulative",
+    "sheet",
+)
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
@@ -56,9 +67,31 @@ def _table_or_path(value: Any) -> Any:
         return value.copy()
     if value is None or (isinstance(value, str) and not value):
         return None
+    if isinstance(value, str) and re.fullmatch(r"\{.*:.*\}", value.strip(), re.DOTALL):
+        value = from_text(value)
     if isinstance(value, str | Path):
         return Path(value).expanduser()
-    raise ValueError("it is neither a path nor a table")
+    if isinstance(value, Mapping):
+        return {str(key): _source_entry(str(key), entry) for key, entry in value.items()}
+    raise ValueError("it is not a path, a table or a mapping")
+
+
+def _source_entry(key: str, entry: Any, nested: bool = False) -> Any:
+    """Check one entry of a mapping of files: an option, a column's file, or its own mapping."""
+    if isinstance(entry, Mapping) and not nested and key not in _READER_OPTIONS:
+        return {str(k): _source_entry(str(k), item, nested=True) for k, item in entry.items()}
+    if key != "file" and (nested or key in _READER_OPTIONS) and isinstance(entry, str | int | None):
+        return entry
+    if not isinstance(entry, str | Path) or not str(entry):
+        raise ValueError(f"its entry {key!r} is not a path, an option or {STAND_IN!r}")
+    return entry if entry == STAND_IN and key != "file" else Path(entry).expanduser()
+
+
+def with_files(profiles: Any, change: Callable[[Path], Any]) -> Any:
+    """Return the value of `profiles` with each of its paths changed."""
+    if isinstance(profiles, Mapping):
+        return {key: with_files(entry, change) for key, entry in profiles.items()}
+    return change(profiles) if isinstance(profiles, Path) else profiles
 
 
 Profiles = Annotated[Any, PlainValidator(_table_or_path)]
@@ -88,7 +121,7 @@ class Parameters(BaseModel):
     @classmethod
     def _explain_refusal(cls, value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
         field = cls.model_fields[str(info.field_name)]
-        if isinstance(value, bool) and field.annotation is not bool:
+        if isinstance(value, bool) and bool not in (field.annotation, *get_args(field.annotation)):
             reason = "It cannot be True or False"
         else:
             try:
@@ -177,7 +210,11 @@ def split(
     try:
         return case_type(**values), settings_type(**settings)
     except ValidationError as error:
-        raise InputError("\n".join(map(_message, error.errors()))) from None
+        raise InputError(explanation(error)) from None
+
+
+def explanation(error: ValidationError) -> str:
+    return "\n".join(map(_message, error.errors()))
 
 
 def as_json(*groups: Parameters) -> dict[str, Any]:

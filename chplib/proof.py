@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from chplib.solvers import relative_gap
 @dataclass(frozen=True, repr=False, eq=False)
 class Proof:
     """The cost of a solution, and the bound that no solution can beat."""
+
+    OBJECTIVE: ClassVar[str] = "Cost ($)"
 
     objective: float
     bound: float
@@ -36,7 +38,8 @@ class Proof:
 
     def __repr__(self) -> str:
         return (
-            f"Cost {self.objective:,.1f}, bound {self.bound:,.1f}, gap {self.gap:.3%}: "
+            f"{self.OBJECTIVE.split()[0]} {self.objective:,.1f}, bound {self.bound:,.1f}, "
+            f"gap {self.gap:.3%}: "
             f"{self.status} ({self.method} method, {self.solver}, {self.seconds:.1f} s)"
         )
 

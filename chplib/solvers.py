@@ -179,6 +179,17 @@ def _knows_bound_propagation(cbc: str) -> bool:
     return b"bound propagation" in listing.stdout
 
 
+@cache
+def _ending_with_us() -> list[str]:
+    """Return a prefix that makes Linux kill a solver when we are killed, if there is one."""
+    prefix = [shutil.which("setpriv") or "", "--pdeathsig", "KILL"]
+    works = (
+        prefix[0]
+        and not subprocess.run([*prefix, "true"], capture_output=True, check=False).returncode
+    )
+    return prefix if works else []
+
+
 def _run(path: Path, request: _Request) -> _Answer:
     started = time.monotonic()
     answer = {"cbc": _run_cbc, "highs": _run_highs, "scip": _run_scip}[request.solver](
@@ -227,7 +238,7 @@ def _run_cbc(path: Path, request: _Request) -> _Answer:
         # Either of these turns rows into bounds, and then silently reports wrong duals.
         options |= {"boundPropLevel": "off", "singletonBounds": "off"}
     solution = path.with_suffix(".sol")
-    command = [str(cbc_path()), path.name]
+    command = [*_ending_with_us(), str(cbc_path()), path.name]
     for name, value in {**options, **request.options}.items():
         command += [f"-{name}", str(value)]
     command += ["-solve", "-solution", solution.name]

@@ -68,3 +68,14 @@ def test_book_outside_a_checkout_says_so(tmp_path, monkeypatch, capsys):
 def test_help_imports_nothing_heavy():
     check = "import sys, chplib.cli; sys.exit(bool({'pandas', 'pyomo'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+def test_inspect_says_what_it_understood(tmp_path, capsys):
+    rows = "".join(f"31.01.2024 00:{minute:02};{minute},5;?\n" for minute in (0, 15, 30, 45))
+    (tmp_path / "m.csv").write_text("Unit;kWh\nZeit;Bezug \x1b[2J;Status\n" + rows)
+    assert main(["inspect", str(tmp_path / "m.csv")]) == 0
+    said = capsys.readouterr().out
+    assert "Step: 15 minutes\nSpan: 2024-01-31 00:00:00 to 2024-01-31 01:00:00, 4 intervals" in said
+    assert "energy in kWh; total 92.000 kWh, mean 92.000 kW, peak 182.000 kW" in said
+    assert "\x1b" not in said
+    assert main(["inspect", str(tmp_path / "m.csv"), "--column", "Status"]) == 2

@@ -1,5 +1,6 @@
 """What every study must have."""
 
+import re
 import subprocess
 import sys
 
@@ -9,6 +10,8 @@ import papermill
 import pytest
 
 from chplib import parameters, studies
+from chplib.parameter_files import read_parameter_file
+from chplib.parameter_template import template
 from chplib.provenance import read_inputs
 from chplib.publishing.tables import parameter_table
 from chplib.resources import data_folder, notebook_path
@@ -61,3 +64,15 @@ def test_the_script_regenerates_the_stand_in_profiles(name, root, tmp_path):
     subprocess.run([sys.executable, script, "--out", tmp_path / "p.csv"], check=True)
     stored = pd.read_csv(data_folder(name) / "profiles.csv")
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "p.csv"), stored, rtol=1e-3)
+
+
+def test_the_yaml_template_is_the_papers_case_with_or_without_its_comment_signs(name, tmp_path):
+    study, text = studies.load(name), template(studies.load(name))
+    for content in (text, re.sub(r"(?m)^#(?=\w)", "", text)):
+        (tmp_path / "case.yaml").write_text(content, encoding="utf-8")
+        values = read_parameter_file(tmp_path / "case.yaml")
+        assert parameters.split(values, study.Case, study.Settings) == (
+            study.Case(),
+            study.Settings(),
+        )
+    assert set(values) == {"format_version", *study.Case.model_fields, *study.Settings.model_fields}

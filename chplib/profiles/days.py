@@ -1,61 +1,15 @@
-"""Bring a user's profiles to hourly rows, and reduce a year to representative days."""
+"""Reduce hourly series to representative days."""
 
 from collections.abc import Sequence
-from datetime import timezone
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from chplib.errors import InputError
-from chplib.profiles import series
-from chplib.profiles.files import read_cells
+from chplib.profiles.reduction import Reduction
+from chplib.profiles.sources import Source, hourly_table, read_hourly
 
 MAX_HOURS = 168
-
-
-def hourly_table(
-    profiles: pd.DataFrame | Path, columns: Sequence[str], unit: str, optional: Sequence[str] = ()
-) -> pd.DataFrame:
-    """Return the columns as hourly means in `unit`, which is also assumed where none is named.
-
-    Time stamps become the index. A table without them keeps its rows as they stand. A column
-    named `price` may be negative, and comes back per kWh.
-    """
-    if isinstance(profiles, Path):
-        table, source = read_cells(profiles), str(profiles)
-    else:
-        table, source = profiles.rename(columns=str), "profiles"
-    if table.empty:
-        raise InputError(f"{source} has no rows.")
-    present = [name for name in optional if series.matching_columns(table, name)]
-    headers = {name: series.find_column(table, name, source) for name in (*columns, *present)}
-    labels = table.index.to_frame().iloc[:, :1]
-    if (in_index := series.find_time_column(labels)) is not None:
-        stamps = series.read_stamps(labels[in_index], source)
-    elif (time_column := series.find_time_column(table)) is not None:
-        stamps = series.read_stamps(table[time_column], source)
-    else:
-        stamps = None
-    if stamps is not None and stamps.tz:  # one offset all year keeps every day 24 hours long
-        stamps = stamps.tz_convert(timezone(stamps[0].utcoffset()))
-    step = series.HOUR if stamps is None else stamps[1] - stamps[0]
-    if series.HOUR % step:
-        raise InputError(f"{source} has a step of {step}. It must be an hour, or divide one.")
-
-    values = {}
-    for name, header in headers.items():
-        numbers = series.read_numbers(table[header], source)
-        if name == "price":
-            values[name] = numbers / series.kilowatt_hours_priced(series.unit_in(header), source)
-            continue
-        if (numbers < 0).any():
-            place = series.where(table[header], numbers < 0, source)
-            raise InputError(f"{place}: {name} is negative ({numbers[numbers < 0][0]:g}).")
-        factor = series.kilowatts_per(series.unit_in(header) or unit, step, source)
-        values[name] = numbers * (factor / series.KILOWATTS[unit.lower()])
-    hourly = pd.DataFrame(values, index=stamps)
-    return hourly if stamps is None else hourly.resample("h").mean()
 
 
 def scale_peaks(table: pd.DataFrame, peaks: dict[str, float]) -> pd.DataFrame:
@@ -95,7 +49,8 @@ def monthly_days(hourly: pd.DataFrame, kind: str) -> pd.DataFrame:
 def one_day(hourly: pd.DataFrame, kind: str, loads: Sequence[str]) -> pd.DataFrame:
     """Return the `mean` day, or the `peak` day on which the loads together use the most energy."""
     days = {name: whole_days(column) for name, column in hourly.items()}
-    energy = pd.concat([days[name] for name in loads], axis=1).sum(axis=1)
+    own = [days[name] for name in loads if name in days] or list(days.values())
+    energy = pd.concat(own, axis=1).sum(axis=1)
     if not len(energy):
         raise InputError("The profiles have time stamps, but no whole day from 00:00 to 24:00.")
     chosen = {n: d.loc[energy.idxmax()] if kind == "peak" else d.mean() for n, d in days.items()}
@@ -103,13 +58,13 @@ def one_day(hourly: pd.DataFrame, kind: str, loads: Sequence[str]) -> pd.DataFra
 
 
 def users_day(
-    profiles: pd.DataFrame | Path,
+    profiles: Source,
     stand_in: pd.DataFrame,
     loads: Sequence[str],
     kind: str,
     scale: bool,
 ) -> pd.DataFrame:
-    """Return a day in kW with the stand-in's columns. Any but the `loads` may be borrowed from it.
+    """Return a day in kW with the stand-in's columns. It supplies those that are left out.
 
     `scale` gives each column but the price the stand-in's peak. A pair such as x_min and x_max
     is scaled together.
@@ -132,6 +87,9 @@ def users_day(
     return table.assign(**borrowed, **{n: table[n] * f for n, f in factors.items()})[list(stand_in)]
 
 
-def absent_columns(profiles: pd.DataFrame | Path, names: Sequence[str]) -> list[str]:
-    present = hourly_table(profiles, (), "kW", names)
-    return [name for name in names if name not in present]
+def day_reduction(
+    profiles: Source, stand_in: pd.DataFrame, loads: Sequence[str], kind: str
+) -> Reduction:
+    hourly = read_hourly(profiles, loads, "kW", [name for name in stand_in if name not in loads])
+    day = users_day(profiles, stand_in, loads, kind, scale=False)
+    return Reduction(hourly, "kW", day, None, list(stand_in))

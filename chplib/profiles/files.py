@@ -1,58 +1,163 @@
-"""Turn a delimited text file into a table of text cells, indexed by line number."""
+"""Turn a text file or a workbook into numbered rows of cells."""
 
 import codecs
 import csv
+import datetime as dt
 import io
+import re
+import warnings
+import zipfile
+from collections import Counter
 from pathlib import Path
-
-import pandas as pd
+from typing import Any
 
 from chplib.errors import InputError
+from chplib.profiles import limits
+
+Rows = dict[int, list[Any]]  # by line number, without the empty ones; a cell is text or a float
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Western, central European, Cyrillic, Japanese and Chinese Windows.
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gbk")
 
 
-def read_cells(path: Path) -> pd.DataFrame:
-    """Read the header and the rows below it. Titles above it and empty rows are skipped."""
-    text = _decode(path)
-    sample = [line for line in text[:20_000].splitlines() if line.strip()][:50]
-    if not sample:
-        raise InputError(f"{path} is empty.")
-    # Commas come last, because they may be decimal marks.
-    separator = next(
-        (s for s in "\t;|" if 2 * sum(s in line for line in sample) > len(sample)), ","
-    )
+def read_bytes(path: Path) -> bytes:
+    parts, size = [], 0
+    try:
+        with path.open("rb") as file:
+            declared = path.stat().st_size  # a pipe declares none, so also count what comes
+            while max(size, declared) <= limits.FILE_BYTES and (part := file.read(1 << 20)):
+                parts.append(part)
+                size += len(part)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+    limits.require_within(max(size, declared), limits.FILE_BYTES, "bytes", str(path))
+    return b"".join(parts)
+
+
+def read_rows(raw: bytes, source: str, sheet: str | None) -> tuple[Rows, str, str]:
+    """Return the rows, the encoding or the sheet's name, and the separator."""
+    if raw.startswith(b"PK\3\4"):
+        return *_workbook_rows(raw, source, sheet), ""
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{source} is an old or a protected workbook. Save it as xlsx or CSV.")
+    text, encoding = _decode(raw, source)
+    lines = max(text.count("\n"), text.count("\r"))
+    limits.require_within(lines, limits.ROWS, "rows", source)
+    separator = _separator(text)
+    limits.require_within(lines + text.count(separator), limits.CELLS, "cells", source)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows = {}
+    rows, line = {}, 1
     try:
         for row in reader:
+            limits.require_within(len(row), limits.COLUMNS, "columns", source)
             if any(cells := [cell.strip() for cell in row]):
-                rows[reader.line_num] = cells
+                rows[line] = cells
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
-    header_line = next((line for line, row in rows.items() if any(row[1:])), min(rows, default=0))
-    header = rows.get(header_line, [])
-    body = {line: row for line, row in rows.items() if line > header_line}
-    if not body:
-        raise InputError(f"{path} has no rows below its header.")
-    for line, row in body.items():
-        if any(row[len(header) :]):
-            raise InputError(
-                f"{path}, line {line}: {len(row)} cells under a header of {len(header)}."
-            )
-    padded = [(row + [""] * len(header))[: len(header)] for row in body.values()]
-    return pd.DataFrame(padded, index=pd.Index(list(body), name="line"), columns=header)
+        raise InputError(f"{source}, line {line}: {error}. Is a quote left open?") from None
+    return rows, encoding, separator
 
 
-def _decode(path: Path) -> str:
+def _decode(raw: bytes, source: str) -> tuple[str, str]:
+    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    start = raw[:2000]
+    for name, high_bytes in {"utf-16-le": start[1::2], "utf-16-be": start[::2]}.items():
+        if not encoding and high_bytes.count(0) > 0.6 * len(high_bytes) > start.count(0) / 2:
+            encoding = name
+    if not encoding and b"\0" in raw:
+        raise InputError(f"{source} is not a text file. Save it as CSV or xlsx.")
     try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    if b"\0" in raw:
-        raise InputError(f"{path} is not a text file. Save it as CSV in UTF-8.")
-    try:
-        return raw.decode("utf-8-sig")
+        text = raw.decode(encoding or "utf-8-sig", "replace" if encoding else "strict")
     except UnicodeDecodeError:
-        # Digits and stamps are the same in every Windows code page; only a header could differ.
-        return raw.decode("cp1252", errors="replace")
+        # Digits and stamps are the same in every code page. Columns are matched in each of them.
+        text, encoding = raw.decode("cp1252", "surrogateescape"), "cp1252"
+        text = re.sub("[\udc80-\udcff]", lambda odd: chr(ord(odd[0]) - 0xDC00), text)
+    return text.rstrip("\x1a"), encoding or "utf-8"
+
+
+def in_other_code_pages(header: str) -> list[str]:
+    """Return what a header that was read as Windows-1252 would be in the other code pages."""
+    raw = b"".join(c.encode("cp1252", "ignore") or c.encode("latin-1", "ignore") for c in header)
+    return [raw.decode(page, "replace") for page in CODE_PAGES[1:]]
+
+
+def _separator(text: str) -> str:
+    """Judge by the lines that hold data. Commas come last, because they may be decimal marks."""
+    if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', text):
+        return declared[1]
+    lines = [re.sub(r'"[^"]*"', "0", line) for line in text[:100_000].splitlines()[:400]]
+    data = [line for line in lines if re.match(r"\W*\d", line)][-50:] or [*filter(str.strip, lines)]
+    for separator in "\t;|":
+        if 2 * sum(separator in line for line in data) > len(data):
+            return separator
+    if not any("," in line for line in lines if line not in data) and all(
+        re.fullmatch(r"\s*-?[\d.]+(,\d+)?\s*", line) for line in data
+    ):
+        return ";"  # one column, perhaps with decimal commas
+    if 2 * sum("," in line for line in data) <= len(data) > 0:
+        widths = Counter(len(line.split()) for line in data)
+        if widths.most_common(1)[0][0] == len(lines[0].split()) > 1:
+            return " "
+    return ","
+
+
+def _workbook_rows(raw: bytes, source: str, sheet: str | None) -> tuple[Rows, str]:
+    import openpyxl  # slow to import, and most files are text
+
+    try:
+        # A zip file never gives more than the sizes that it declares.
+        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist())
+        limits.require_within(size, limits.UNPACKED_BYTES, "bytes when unpacked", source)
+        with warnings.catch_warnings(action="ignore"):  # they concern styles
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            page = _chosen_sheet(book, source, sheet)
+            rows, cells = {}, 0
+            for line, row in enumerate(page.values, start=1):
+                cells += len(row)
+                limits.require_within(line, limits.ROWS, "rows", source)
+                limits.require_within(len(row), limits.COLUMNS, "columns", source)
+                limits.require_within(cells, limits.CELLS, "cells", source)
+                if (values := list(map(_cell, row))).count("") < len(values):
+                    rows[line] = values
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook can fail in any of openpyxl's parts
+        raise InputError(f"{source} is not a readable xlsx workbook: {error}") from None
+    return rows, f"sheet {page.title!r}"
+
+
+def _chosen_sheet(book: Any, source: str, name: str | None) -> Any:
+    """Return the named sheet, or else the only one that holds a table of numbers."""
+    pages = book.worksheets
+    for page in pages:
+        page.reset_dimensions()  # other programs often declare a wrong size
+
+    def has_data(page: Any) -> bool:
+        rows = page.iter_rows(max_row=200, max_col=50, values_only=True)
+        return sum(sum(bool(re.match(r"-?\d", str(c))) for c in row) > 1 for row in rows) > 1
+
+    named = [page for page in pages if page.title == name]
+    found = named if name else pages if len(pages) == 1 else list(filter(has_data, pages))
+    if len(found) != 1:
+        titles = [page.title for page in pages]
+        raise InputError(f"{source} has the sheets {titles}. Name one with the option sheet.")
+    return found[0]
+
+
+def _cell(value: Any) -> str | float:
+    """Write dates as text, to the second: a workbook stores them as inexact fractions of a day."""
+    if isinstance(value, dt.datetime):
+        return f"{value + dt.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}"
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value).strip()

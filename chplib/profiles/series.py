@@ -1,173 +1,150 @@
-"""Find a column, its unit and its time stamps in a table, and check them."""
+"""Read one column of a user's file, with its unit and its time stamps."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chplib.errors import InputError, nearest
-from chplib.profiles.files import read_cells
+from chplib.errors import InputError
+from chplib.profiles import units
+from chplib.profiles.numbers import read_numbers
+from chplib.profiles.options import Options
+from chplib.profiles.sheet import Sheet, sheet_of
+from chplib.profiles.stamps import Stamps, read_stamps
+from chplib.profiles.timeline import timeline
 
-HOUR = pd.Timedelta(hours=1)
-KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3, "gw": 1e6}
-_UNIT_IN_HEADER = re.compile(r"[\s_]*(?:[(\[]([^)\]]*)[)\]]|[\s_]([kmg]?wh?))$", re.IGNORECASE)
-_PRICE = re.compile(r"[$€£¥]|/ ?[kmg]?wh", re.IGNORECASE)
-_DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|.*\d.*\S[ T]\d{1,2}:\d\d(?! *- )"
-_TIME_HEADERS = ("time", "date", "datetime", "timestamp")
+_UNIT_HEADER = re.compile(r"\b(units?|einheit|uom|unité|eenheid|unidad)\b", re.I)
 
 
-def read_series(
-    path: str | Path,
-    column: str | None = None,
-    *,
-    unit: str | None = None,
-    timezone: str | None = None,
-    dayfirst: bool | None = None,
-) -> pd.Series:
-    """Read one column of a CSV file, on evenly spaced interval starts.
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A column in its own unit, on evenly spaced interval starts or else numbered from 0."""
 
-    Power and energy come back as mean power in kW. The unit is `unit`, or else the one in the
-    header, as in `heat [MWh]`. A price, or a column with no unit, comes back as it stands.
-    `timezone` places local stamps that cross a clock change. `dayfirst` settles 01/02/2024.
+    source: str
+    header: str
+    unit: str
+    values: pd.Series
+    step: pd.Timedelta
+    notes: list[str]
+    summer_clock: bool = False
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.values.index, pd.DatetimeIndex)
+
+    def kilowatts(self, unit_if_none: str = "") -> pd.Series:
+        return self.values * units.kilowatts_per(self.unit or unit_if_none, self.step, self.source)
+
+
+def read_series(path: str | Path, column: str | int | None = None, **options: Any) -> pd.Series:
+    """Read one column of a CSV, TSV or xlsx file, on evenly spaced interval starts.
+
+    Power and energy come back as mean power in kW. A price, or a column with no unit, comes back
+    as it stands. `column` is a header, or a number from 1. The `options` settle what the file
+    leaves open: `unit`, `timezone`, `dayfirst`, `stamps`, `decimal`, `gaps`, `cumulative`, `sheet`.
     """
-    cells, source = read_cells(Path(path)), str(path)
-    time_column = find_time_column(cells)
-    if time_column is None:
-        raise InputError(f"{source} has no column of time stamps, such as 2024-01-31 13:00.")
-    if column is None:
-        others = [name for name in cells.columns if name and name != time_column]
-        if len(others) != 1:
-            raise InputError(f"{source} has the columns {others}. Name one with column=.")
-        column = others[0]
-    header = find_column(cells, column, source)
-    stamps = read_stamps(cells[time_column], source, timezone, dayfirst)
-    values, unit = read_numbers(cells[header], source), unit or unit_in(header)
-    if not unit or _PRICE.search(unit):
-        return pd.Series(values, index=stamps, name=header)
-    kilowatts = values * kilowatts_per(unit, stamps[1] - stamps[0], source)
-    return pd.Series(kilowatts, index=stamps, name=f"{_UNIT_IN_HEADER.sub('', header)} [kW]")
+    checked = Options.checked(**options)
+    sheet = sheet_of(Path(path).expanduser(), checked.sheet)
+    if stamps_of(sheet, checked) is None:
+        raise InputError(f"{path} has no column of time stamps, such as 2024-01-31 13:00.")
+    reading = read_column(
+        sheet, only_column(sheet, checked) if column is None else sheet.find(column), checked
+    )
+    if not reading.unit or units.is_price(reading.unit):
+        priced = reading.unit and not units.units_in([reading.header])
+        return reading.values.rename(
+            f"{reading.header} [{reading.unit}]" if priced else reading.header
+        ).copy()
+    return reading.kilowatts().rename(f"{units.without_unit(reading.header)} [kW]")
 
 
-def unit_in(header: str) -> str:
-    found = _UNIT_IN_HEADER.search(header)
-    return (found[1] or found[2] or "").strip() if found else ""
+def stamps_of(sheet: Sheet, options: Options) -> Stamps | None:
+    if (key := ("stamps", options.dayfirst)) not in sheet.memo:
+        sheet.memo[key] = read_stamps(sheet, options.dayfirst)
+    return sheet.memo[key]
 
 
-def kilowatts_per(unit: str, step: pd.Timedelta, source: str) -> float:
-    """Return the mean kW that 1 of a unit of power, or of energy per step, stands for."""
-    found = re.fullmatch(r"([kmg]?w)(h?)[ _]?(?:e|el|th)?", unit.lower())
-    if not found:
-        raise InputError(
-            f"{source}: the unit {unit!r} is not known. Use W, kW, MW, GW, or one of those times h."
-        )
-    return KILOWATTS[found[1]] * (HOUR / step if found[2] else 1)
-
-
-def kilowatt_hours_priced(unit: str, source: str) -> float:
-    """Return the kWh that a price is for. One with no unit is per kWh."""
-    found = re.fullmatch(r"(?:[$€£¥]|usd|eur|gbp|chf|cny) ?/ ?([kmg]?w)h", unit.lower())
-    if unit and not found:
-        raise InputError(
-            f"{source}: the price unit {unit!r} is not known. Use one like $/kWh or EUR/MWh."
-        )
-    return KILOWATTS[found[1]] if found else 1.0
-
-
-def matching_columns(table: pd.DataFrame, name: str) -> list[str]:
-    """Return the headers that are `name`, in any case and with or without a unit."""
-    headers = [str(header) for header in table.columns]
-    return [header for header in headers if header == name] or [
-        header
-        for header in headers
-        if name.lower() in (header.lower(), _UNIT_IN_HEADER.sub("", header).lower())
+def value_columns(sheet: Sheet, options: Options) -> list[int]:
+    stamps = stamps_of(sheet, options)
+    others = [i for i in range(len(sheet.headers)) if not stamps or i not in stamps.columns]
+    return [i for i in others if sheet.kind(i) == "number"] or [
+        i for i in others if sheet.headers[i] and sheet.kind(i) in ("text", "empty")
     ]
 
 
-def find_column(table: pd.DataFrame, name: str, source: str) -> str:
-    headers, matches = list(table.columns), matching_columns(table, name)
-    if len(matches) > 1:
-        raise InputError(f"{source} has more than one {name!r} column: {matches}.")
-    if not matches:
-        hint = f" The nearest is {nearest(name, headers)!r}." if headers else ""
-        raise InputError(f"{source} has no {name!r} column.{hint}")
-    return matches[0]
-
-
-def find_time_column(table: pd.DataFrame) -> str | None:
-    for header, column in table.items():
-        dates = column.head(20).astype(str).str.match(_DATE)
-        named = str(header).lower() in _TIME_HEADERS
-        # Unreadable stamps must be refused later, not taken for an undated table. Hours pass.
-        if dates.any() or (named and not column.astype(str).str.fullmatch(r"\d{1,4}(:00)?").all()):
-            return header
-    return None
-
-
-def read_numbers(column: pd.Series, source: str) -> np.ndarray:
-    numbers = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    if (bad := ~np.isfinite(numbers)).any():
+def only_column(sheet: Sheet, options: Options) -> int:
+    if len(columns := value_columns(sheet, options)) != 1:
+        headers = [sheet.headers[column] for column in columns]
         raise InputError(
-            f"{where(column, bad, source)}: {str(column.iloc[bad.argmax()])!r} in column "
-            f"{column.name!r} is not a number. Write 1234.5, and leave no cell empty."
+            f"{sheet.source} has the columns {headers}. Name one with the option column."
         )
-    return numbers
+    return columns[0]
 
 
-def read_stamps(
-    column: pd.Series, source: str, timezone: str | None = None, dayfirst: bool | None = None
-) -> pd.DatetimeIndex:
-    """Parse stamps, and refuse gaps, repeats and uneven steps."""
-    stamps = _parse_stamps(column, source, dayfirst)
-    if stamps.hasnans:
+def read_column(sheet: Sheet, column: int, options: Options, load: str = "") -> Reading:
+    """With the name of a `load`, a value below 0 is refused."""
+    if (key := (column, options, load)) not in sheet.memo:
+        sheet.memo[key] = _read_column(sheet, column, options, load)
+    return sheet.memo[key]
+
+
+def _read_column(sheet: Sheet, column: int, options: Options, load: str) -> Reading:
+    header, stamps = sheet.headers[column], stamps_of(sheet, options)
+    numbers = read_numbers(sheet, column, options.decimal)
+    unit = options.unit or units.unit_of(header, _places_for_a_unit(sheet, column), sheet.source)
+    timing = options.replace(stamps="start") if options.cumulative else options
+    line = stamps and timeline(sheet, stamps, np.isnan(numbers), timing)
+    rows, notes = (line.rows, line.notes) if line else (np.arange(len(numbers)), [])
+    step, values = line.step if line else units.HOUR, pd.Series(numbers[rows], line and line.starts)
+    if values.hasnans and (not options.gaps or values.isna().all()):
+        at = rows[values.isna().argmax()]
         raise InputError(
-            f"{where(column, stamps.isna(), source)}: {column.iloc[stamps.isna().argmax()]!r} "
-            "is not a time stamp, such as 2024-01-31 13:00."
+            f"{sheet.where(at)}: {str(sheet.cells[column].iloc[at])!r} in column {header!r} is "
+            "not a number. Correct it, or set the option gaps to 'interpolate' or 'zero'."
         )
-    if timezone:
-        try:
-            zone = ZoneInfo(timezone)
-            stamps = stamps.tz_convert(zone) if stamps.tz else stamps.tz_localize(zone, "infer")
-        except (ValueError, ZoneInfoNotFoundError) as error:
-            raise InputError(f"{source}: the stamps do not fit {timezone!r}: {error}") from None
-    if len(stamps) < 2:
-        raise InputError(f"{source} needs at least two rows to show its step.")
-    steps = pd.Series(stamps[1:] - stamps[:-1])
-    uneven = np.append(False, (steps != steps.mode()[0]) | (steps <= pd.Timedelta(0)))
-    if uneven.any():
-        at = uneven.argmax()
+    if load and (values < 0).any():
+        at = rows[(values < 0).argmax()]
+        raise InputError(f"{sheet.where(at)}: {load} is negative ({numbers[at]:g}).")
+    if line:
+        values = values.asfreq(step).rename_axis("time")
+    if values.hasnans:
+        missing = int(values.isna().sum())
+        zeros = options.gaps == "zero" and not options.cumulative
+        values = values.fillna(0) if zeros else values.interpolate(limit_direction="both")
+        notes.append(f"{missing:,} missing values of {len(values):,} are filled ({options.gaps}).")
+    if options.cumulative:
+        # A register is read at an instant, so each interval lies between two stamps.
+        values = values.diff().shift(-1).iloc[:-1]
+        if len(values) < 2 or (values < 0).any() or not units.is_energy(unit):
+            raise InputError(f"{sheet.source}: {header!r} is not a running total of energy.")
+    elif options.cumulative is None and units.is_energy(unit) and _only_rises(values):
         raise InputError(
-            f"{where(column, uneven, source)}: {stamps[at]} follows {stamps[at - 1]}. Stamps must "
-            "rise in even steps. For a clock change, add offsets or use read_series(timezone=)."
+            f"{sheet.where(rows[0])}: {header!r} never falls, like a meter's running total. "
+            "Set the option cumulative to True or False."
         )
-    return stamps.rename("time")
+    summer_clock = bool(line and line.summer_clock)
+    return Reading(sheet.source, header, unit, values, step, [*sheet.notes, *notes], summer_clock)
 
 
-def _parse_stamps(column: pd.Series, source: str, dayfirst: bool | None) -> pd.DatetimeIndex:
-    if pd.api.types.is_datetime64_any_dtype(column):
-        return pd.DatetimeIndex(column)
-    text = column.astype(str)
-    parts = text.str.extract(r"^(\d{1,2})[-./](\d{1,2})[-./](\d{4})(.*)")
-    if parts[0].notna().all():
-        day_leads, month_leads = (parts[i].astype(int).max() > 12 for i in (0, 1))
-        if dayfirst is None and day_leads == month_leads:
-            raise InputError(
-                f"{source}: is {text.iloc[0]!r} day or month first? "
-                "Write dates as 2024-01-31, or use read_series(dayfirst=)."
-            )
-        day, month = (0, 1) if (day_leads if dayfirst is None else dayfirst) else (1, 0)
-        text = parts[2] + "-" + parts[month] + "-" + parts[day] + parts[3]
-    offset = re.search(r":\d\d(?:\.\d+)? ?(Z|[+-]\d\d:?\d\d)$", text.iloc[0])
-    stamps = pd.DatetimeIndex(
-        pd.to_datetime(text, format="ISO8601", errors="coerce", utc=bool(offset))
-    )
-    # The first row's offset keeps days local, and all of them 24 hours long.
-    return stamps.tz_convert(pd.Timestamp(f"2000-01-01 00:00{offset[1]}").tz) if offset else stamps
-
-
-def where(column: pd.Series, bad: np.ndarray, source: str) -> str:
-    """Name the first bad row: by its line in a file, or by its label in a DataFrame."""
+def _only_rises(values: pd.Series) -> bool:
+    rises = values.diff().iloc[1:]
     return (
-        f"{source}, {'line' if column.index.name == 'line' else 'row'} {column.index[bad.argmax()]}"
+        len(values) >= 48
+        and (rises >= 0).all()
+        and (rises > 0).mean() > 0.2
+        and rises.nunique() > 3
     )
+
+
+def _places_for_a_unit(sheet: Sheet, column: int) -> list[list[Any]]:
+    """List the cells that may name a column's unit: those beside it, above it, and all titles."""
+    labelled = [i for i, header in enumerate(sheet.headers) if _UNIT_HEADER.search(header)]
+    beside = sorted(labelled, key=lambda i: (abs(i - column), i < column))[:1]
+    return [
+        [cell for i in beside for cell in sheet.cells[i].unique()[:100]],
+        [row[column] for row in sheet.titles if column < len(row)],
+        [cell for row in sheet.titles for cell in row],
+    ]

@@ -14,6 +14,7 @@ from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
 from chplib import parameters
+from chplib.csv_files import write_csv
 from chplib.publishing import tables
 from chplib.results_file import Record
 from chplib.scorecard import Claim, claims_table, tally
@@ -115,7 +116,7 @@ def stacked(parts: Mapping[Any, pd.DataFrame], *keys: str) -> pd.DataFrame:
 def save(
     output_dir: str,
     study: ModuleType,
-    run: Sequence[parameters.Parameters],
+    run: Sequence[Any],
     values: Mapping[str, Any],
     claims: list[Claim],
     results: Mapping[str, pd.DataFrame],
@@ -126,8 +127,10 @@ def save(
     folder = Path(output_dir)
     folder.mkdir(parents=True, exist_ok=True)
     scorecard = pd.DataFrame([claim.model_dump() for claim in claims])
+    if reduction := run[0].reduction():
+        results = {**results, "reduction": reduction.errors}
     for name, table in {**results, "scorecard": scorecard}.items():
-        table.to_csv(folder / f"{name}.csv", index=any(table.index.names))
+        write_csv(table, folder / f"{name}.csv")
     Record(
         study=tables.name_of(study),
         parameters=parameters.as_json(*run),

@@ -35,10 +35,11 @@ class ThisPython(AsyncKernelManager):
 def run(study: str, values: Mapping[str, Any], out: Path) -> Record:
     """Check the parameters, run the notebook, and write the results to `out`."""
     package = studies.load(study)
-    checked = parameters.as_json(*parameters.split(values, package.Case, package.Settings))
+    case, settings = parameters.split(values, package.Case, package.Settings)
+    checked = parameters.as_json(case, settings)
     injected = {name: value for name, value in checked.items() if name in values}
     if injected.get("profiles"):
-        injected["profiles"] = str(Path(injected["profiles"]).resolve())
+        injected["profiles"] = parameters.with_files(case.profiles, lambda p: str(p.resolve()))
     _check_writable(out)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)

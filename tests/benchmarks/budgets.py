@@ -18,6 +18,7 @@ import psutil
 from chplib.studies import STUDIES
 
 ROOT = Path(__file__).resolve().parents[2]
+YEARS = ROOT.parent / "shared/data/clean"  # left out where it is absent
 CHPLIB = [sys.executable, "-m", "chplib"]
 
 
@@ -51,6 +52,10 @@ def main():
     with tempfile.TemporaryDirectory() as out:
         for study in STUDIES:
             measure(f"Notebook `{study}`", "3 min, 2 GB", [*CHPLIB, "run", study, "--out", out])
+        for year in sorted(YEARS.glob("*_baltimore.csv"))[:1]:
+            own = ["-p", "profiles", year, "-p", "scale_to_paper", "True", "--out", out]
+            for study in STUDIES:
+                measure(f"`{study}` on a real year", "twice its own", [*CHPLIB, "run", study, *own])
     if not sys.argv[1:] or "book" in sys.argv[1:]:
         shutil.rmtree(ROOT / "_build", ignore_errors=True)
     measure("The book from cold", "15 min", [*CHPLIB, "book"])

@@ -19,4 +19,7 @@ def test_own_loads_disruptions_and_part_of_a_design(chplib, tmp_path):
     assert stored["values"]["disrupted_pv_power"] == 900
     assert stored["values"]["unprepared_unserved"] > stored["values"]["disrupted_unserved"]
     assert {claim["holds"] for claim in stored["claims"]} == {None}
-    assert "PV is the book's stand-in" in (tmp_path / "results/codesign/codesign.html").read_text()
+    assert (
+        "stand-in:</strong> <code>pv</code>"
+        in (tmp_path / "results/codesign/codesign.html").read_text()
+    )

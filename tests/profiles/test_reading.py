@@ -4,16 +4,8 @@ import pytest
 
 from chplib.errors import InputError
 from chplib.profiles import read_series
-from chplib.profiles.days import hourly_table, monthly_days
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(text, encoding="utf-8"):
-        (tmp_path / "load.csv").write_text(text, encoding=encoding)
-        return tmp_path / "load.csv"
-
-    return write
+from chplib.profiles.days import monthly_days
+from chplib.profiles.sources import hourly_table
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -74,11 +66,10 @@ def test_keywords_settle_what_the_file_leaves_open(file):
     assert (series.index[0].month, list(series)) == (2, [2, 4])
 
 
-def test_a_clock_change_needs_a_time_zone_or_offsets(file):
+def test_a_clock_change_reads_alike_with_a_zone_with_offsets_and_with_neither(file):
     local = file("time,x\n" + "".join(f"2024-10-27 0{hour}:00,1\n" for hour in (0, 1, 2, 2, 3)))
-    with pytest.raises(InputError, match=r"line 5.*timezone"):
-        read_series(local)
     expected = list(read_series(local, timezone="Europe/Berlin").index)
+    assert list(read_series(local).index) == expected
     offsets = file("time,x\n" + "".join(f"{stamp.isoformat()},1\n" for stamp in expected))
     assert list(read_series(offsets).index) == expected
 
@@ -96,7 +87,7 @@ def test_a_clock_change_needs_a_time_zone_or_offsets(file):
         ("x,heat\n1,2,5\n", "line 2: 3 cells under a header of 2"),
         ("heat (therm)\n1\n", "the unit 'therm' is not known"),
         ("time,heat\n2024-01-01 00:00,1\nnoon,1\n", "line 3: 'noon' is not a time stamp"),
-        ("start,heat\n01 Jan 2024 00:00,1\n", "line 2: .* is not a time stamp"),
+        ("start,heat\n01 Foo 2024 00:00,1\n", "line 2: .* is not a time stamp"),
         ("time,heat\n2024-01-01,1\n2024-01-02,1\n", "must be an hour"),
     ],
 )

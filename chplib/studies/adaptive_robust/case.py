@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from chplib.economics import discount_factor
 from chplib.parameters import Parameters, Positive, Profiles, about
+from chplib.profiles.reduction import Reduction
 from chplib.provenance import input_values
 from chplib.studies.adaptive_robust import loads
 from chplib.studies.adaptive_robust.plant import CARRIERS, Day
@@ -15,6 +16,7 @@ from chplib.studies.adaptive_robust.plant import CARRIERS, Day
 PAPER = input_values("adaptive_robust")
 UNITS = ("chp", "boiler", "tank")
 MOST_OPTIONS = 1_000_000
+MOST_SAMPLED_DAYS = 2_000_000
 
 
 def _in_twentieths(budget: float) -> float:
@@ -56,7 +58,7 @@ class Case(Parameters):
         about(
             "kW",
             "Columns electricity and heat in the first year; undated, also days and season",
-            valid="a path, a DataFrame, or None for the stand-in",
+            valid="a path, a DataFrame, a mapping of files, or None for the stand-in",
         ),
     ] = None
     scale_to_paper: Annotated[
@@ -264,8 +266,12 @@ class Case(Parameters):
                 f"unserved_price is below the selling price, which reaches {dearest_sale:.4g} "
                 "$/kWh. Leaving load unserved would then earn money."
             )
-        if self.profiles is not None:
-            self.day_table()
+        days = self.representative_days if self.profiles is None else len(self.day_table()) // 24
+        if (sampled := self.years * days * self.sampled_scenarios) > MOST_SAMPLED_DAYS:
+            raise ValueError(
+                f"The years, days and sampled_scenarios make {sampled:,} days. "
+                f"The limit is {MOST_SAMPLED_DAYS:,}."
+            )
         return self
 
     @property
@@ -277,6 +283,13 @@ class Case(Parameters):
     def day_table(self) -> pd.DataFrame:
         """Return the first year's loads by day and hour, with each day's season and count."""
         return loads.day_table(self.profiles, self.representative_days, self.scale_to_paper)
+
+    def reduction(self) -> Reduction | None:
+        """Say how the user's profiles were read and reduced. The stand-in gives None."""
+        if self.profiles is None:
+            return None
+        days = loads.day_table(self.profiles, self.representative_days, scale=False)
+        return Reduction(loads.read(self.profiles), "kW", days, days.days, CARRIERS)
 
     def tariff(self, season: str) -> np.ndarray:
         """Return the first year's buying price in each hour of a warm or a cold day."""

@@ -1,16 +1,14 @@
 """Bring the stand-in year, or a user's profiles, to representative days."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from chplib.errors import InputError
 from chplib.profiles.clusters import cluster_days
-from chplib.profiles.days import hourly_table, scale_peaks
-from chplib.profiles.files import read_cells
-from chplib.profiles.series import matching_columns
+from chplib.profiles.days import scale_peaks
+from chplib.profiles.sources import Hourly, Source, read_hourly, text_column, with_stand_ins
 from chplib.resources import data_folder
 from chplib.studies.adaptive_robust.plant import CARRIERS
 
@@ -18,27 +16,30 @@ MOST_DAYS = 366
 SEASONS = ("warm", "cold")
 
 
-def hourly_loads(profiles: pd.DataFrame | Path | None) -> pd.DataFrame:
-    path = data_folder("adaptive_robust") / "profiles.csv"
-    return hourly_table(path if profiles is None else profiles, CARRIERS, "kW")
+def read(profiles: Source) -> Hourly:
+    return read_hourly(profiles, CARRIERS, "kW", ["days"])
 
 
-def day_table(profiles: pd.DataFrame | Path | None, count: int, scale: bool) -> pd.DataFrame:
+def hourly_loads(profiles: Source | None) -> pd.DataFrame:
+    stand_in = read(data_folder("adaptive_robust") / "profiles.csv").table
+    return stand_in if profiles is None else with_stand_ins(read(profiles).table, stand_in)
+
+
+def day_table(profiles: Source | None, count: int, scale: bool) -> pd.DataFrame:
     if profiles is None:
         return _stand_in(count).copy()
-    hourly = hourly_table(profiles, CARRIERS, "kW", ["days"])
+    hourly = hourly_loads(profiles)
     table = _reduced(hourly[list(CARRIERS)], count)
     if not isinstance(hourly.index, pd.DatetimeIndex):
         table = table.assign(**_labels(profiles, hourly))
     return scale_peaks(table, dict(_stand_in(4)[list(CARRIERS)].max())) if scale else table
 
 
-def _labels(profiles: pd.DataFrame | Path, hourly: pd.DataFrame) -> dict[str, np.ndarray]:
+def _labels(profiles: Source, hourly: pd.DataFrame) -> dict[str, np.ndarray]:
     """Return the columns `days` and `season` of undated profiles, as far as they have them."""
-    cells = read_cells(profiles) if isinstance(profiles, Path) else profiles.rename(columns=str)
     labels = {"days": hourly.days.to_numpy()} if "days" in hourly else {}
-    for header in matching_columns(cells, "season")[:1]:
-        labels["season"] = cells[header].astype(str).str.strip().str.lower().to_numpy()
+    if (seasons := text_column(profiles, "season")) is not None:
+        labels["season"] = np.array([season.lower() for season in seasons], dtype=object)
         if odd := sorted(set(labels["season"]) - set(SEASONS)):
             raise InputError(f"The season {odd[0]!r} in profiles is neither 'warm' nor 'cold'.")
     for name, column in labels.items():

@@ -30,6 +30,11 @@ class Result(Proof):
     def investment(self) -> float:
         return float(self.design.investment.sum())
 
+    def key_figures(self) -> dict[str, float | str]:
+        """Return the plant, for a sweep's table."""
+        sizes = {name: getattr(self.plant, name) for name in ("chp_kw", "boiler_kw", "tank_kwh")}
+        return {**self.design.technology, **sizes, "investment": self.investment}
+
     def _repr_html_(self) -> str:
         return self._html_with(self.design)
 

@@ -9,7 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from chplib import parameters
 from chplib.errors import InputError, nearest
 from chplib.parameters import Fraction, Parameters, Profiles, about, from_text
-from chplib.profiles.days import absent_columns, users_day
+from chplib.profiles.days import day_reduction, users_day
+from chplib.profiles.reduction import Reduction
 from chplib.provenance import input_values
 from chplib.resources import data_folder
 from chplib.studies.codesign.disruptions import PRESETS, TARGETS, Disruption, read_disruptions
@@ -73,7 +74,7 @@ class Case(Parameters):
         about(
             "kW",
             "Columns electricity, heat and pv: a dated series, or undated hours",
-            valid="a path, a DataFrame, or None for the stand-in",
+            valid="a path, a DataFrame, a mapping of files, or None for the stand-in",
         ),
     ] = None
     day: Annotated[Literal["peak", "mean"], about("", "The day that stands for a dated series")] = (
@@ -214,8 +215,11 @@ class Case(Parameters):
         """Return the disruptions as a list, also when they were named by a preset."""
         return PRESETS[self.disruptions] if isinstance(self.disruptions, str) else self.disruptions
 
-    def uses_stand_in_pv(self) -> bool:
-        return self.profiles is None or bool(absent_columns(self.profiles, ["pv"]))
+    def reduction(self) -> Reduction | None:
+        """Say how the user's profiles were read and reduced. The stand-in gives None."""
+        if self.profiles is None:
+            return None
+        return day_reduction(self.profiles, _stand_in(), CARRIERS, self.day)
 
     def day_table(self) -> pd.DataFrame:
         """Return the hourly loads and sun in kW after disruption, and each target's `_factor`."""
@@ -233,10 +237,13 @@ class Case(Parameters):
         return table.assign(**{f"{n}_factor": f for n, f in factors.items()}).rename_axis("hour")
 
     def _undisrupted_day(self) -> pd.DataFrame:
-        stand_in = pd.read_csv(data_folder("codesign") / "profiles.csv", dtype=float)
         if self.profiles is None:
-            return stand_in
-        return users_day(self.profiles, stand_in, CARRIERS, self.day, self.scale_to_paper)
+            return _stand_in()
+        return users_day(self.profiles, _stand_in(), CARRIERS, self.day, self.scale_to_paper)
+
+
+def _stand_in() -> pd.DataFrame:
+    return pd.read_csv(data_folder("codesign") / "profiles.csv", dtype=float)
 
 
 _FIELDS = list(Case.model_fields)

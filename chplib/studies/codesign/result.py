@@ -66,5 +66,9 @@ class Result(Proof):
         totals = {"total": self.objective, "unserved": self.unserved, **costs.sum()}
         return {**self.design, **parts, **totals, "bound": self.bound, "gap": self.gap}
 
+    def key_figures(self) -> dict[str, float | str]:
+        """Return the unserved energy and the design, for a sweep's table."""
+        return {"unserved_kwh": self.unserved, **dict(self.design)}
+
     def _repr_html_(self) -> str:
         return self._html_with(self.costs)

@@ -10,7 +10,9 @@ from pydantic import model_validator
 from chplib.errors import InputError
 from chplib.parameters import Fraction, Parameters, Positive, Profiles, about
 from chplib.plant.chp import half_planes
-from chplib.profiles.days import hourly_table, monthly_days, scale_peaks
+from chplib.profiles.days import monthly_days, scale_peaks
+from chplib.profiles.reduction import Reduction
+from chplib.profiles.sources import hourly_table, read_hourly, with_stand_ins
 from chplib.provenance import input_values
 from chplib.resources import data_folder
 
@@ -91,7 +93,7 @@ class Case(Parameters):
         about(
             "MW",
             "Columns electricity and heat: a dated year, or undated days of 24 rows",
-            valid="a path, a DataFrame, or None for the stand-in",
+            valid="a path, a DataFrame, a mapping of files, or None for the stand-in",
         ),
     ] = None
     scale_to_paper: Annotated[
@@ -223,15 +225,23 @@ class Case(Parameters):
     def _as_printed(self, name: str) -> bool:
         return np.array_equal(getattr(self, name), PAPER[name])
 
+    def reduction(self) -> Reduction | None:
+        """Say how the user's profiles were read and reduced. The stand-in gives None."""
+        if self.profiles is None:
+            return None
+        days = self.replace(scale_to_paper=False, years=1, whole_year_fuel=True).loads()
+        return Reduction(
+            read_hourly(self.profiles, CARRIERS, "MW"), "MW", days, days.weight, CARRIERS
+        )
+
     def loads(self) -> pd.DataFrame:
         """Return both loads in MW by year, day and hour, and the weight of each hour's cost."""
-        stand_in = self.profiles is None
-        source = data_folder("expansion") / "profiles.csv" if stand_in else self.profiles
-        table = hourly_table(source, CARRIERS, "MW")
-        if stand_in or self.scale_to_paper:
-            table = scale_peaks(
-                table, {"electricity": self.electricity_peak, "heat": self.heat_peak}
-            )
+        peaks = {"electricity": self.electricity_peak, "heat": self.heat_peak}
+        stand_in = hourly_table(data_folder("expansion") / "profiles.csv", CARRIERS, "MW")
+        table = stand_in = scale_peaks(stand_in, peaks)
+        if self.profiles is not None:
+            table = with_stand_ins(hourly_table(self.profiles, CARRIERS, "MW"), stand_in)
+            table = scale_peaks(table, peaks) if self.scale_to_paper else table
         if isinstance(table.index, pd.DatetimeIndex):
             table = monthly_days(table, self.days)
         days, spare_rows = divmod(len(table), 24)

@@ -54,5 +54,9 @@ class Result(Proof):
         parts = {f"{group}_{kind}": cost for (group, kind), cost in sums.items()}
         return pd.Series({"total": sums.sum(), **parts})
 
+    def key_figures(self) -> dict[str, float | str]:
+        """Return the MW standing in the last year, for a sweep's table."""
+        return {f"{name.lower()}_mw": mw for name, mw in self.built.iloc[-1].items()}
+
     def _repr_html_(self) -> str:
         return self._html_with(self.built)

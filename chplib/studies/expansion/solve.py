@@ -1,12 +1,13 @@
 """Solve a case by either method, and audit the answer."""
 
 import time
+import warnings
 from typing import Any
 
 import pandas as pd
 
 from chplib import solvers
-from chplib.errors import SolverError
+from chplib.errors import InfeasibleError, SolverError
 from chplib.parameters import Settings, checked_settings
 from chplib.studies.expansion.audit import audit
 from chplib.studies.expansion.bounds import portfolio_of
@@ -15,6 +16,7 @@ from chplib.studies.expansion.decomposition import Decomposition
 from chplib.studies.expansion.infeasibility import explain
 from chplib.studies.expansion.model import planning_model, read_day
 from chplib.studies.expansion.result import Result
+from chplib.studies.expansion.widening import may_widen, widened
 
 
 def solve(
@@ -32,7 +34,19 @@ def solve(
     """
     started = time.monotonic()
     settings = checked_settings(solver, gap, method, time_limit)
-    found = (_single_milp if method == "paper" else _decomposed)(case, case.loads(), settings)
+    plan = _single_milp if method == "paper" else _decomposed
+    try:
+        found = plan(case, case.loads(), settings)
+    except InfeasibleError:
+        if not may_widen(case):
+            raise
+        case = widened(case)
+        warnings.warn(
+            f"The paper's sizes cannot serve these loads, so DG1 is offered at {case.dg1_sizes} "
+            f"MW and the boiler at {case.hob_sizes} MW. See result.case.",
+            stacklevel=2,
+        )
+        found = plan(case, case.loads(), settings)
     found["built"] = pd.DataFrame(
         found["built"], index=pd.RangeIndex(1, case.years + 1, name="year"), dtype=float
     )

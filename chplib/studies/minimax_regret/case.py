@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import AfterValidator, Field, model_validator
 
 from chplib.parameters import Fraction, Parameters, Positive, Profiles, about
+from chplib.profiles.reduction import Reduction
 from chplib.provenance import input_values
 from chplib.studies.minimax_regret import periods
 
@@ -34,7 +35,7 @@ class Case(Parameters):
         about(
             "kW",
             "Columns electricity and heat; without time stamps also hours, a year",
-            valid="a path, a DataFrame, or None for the stand-in",
+            valid="a path, a DataFrame, a mapping of files, or None for the stand-in",
         ),
     ] = None
     scale_to_paper: Annotated[
@@ -151,6 +152,16 @@ class Case(Parameters):
             load, gas, _ = self.part_load(kind)
             if ((np.diff(gas) <= 0) & (np.diff(load) > 0)).any():
                 raise ValueError(f"{kind}_part_load must burn more gas at a higher load.")
+        load, gas, heat = self.part_load("engine")
+        for power, hot_water, efficiency in zip(
+            self.engine_power, self.engine_heat, self.engine_efficiency, strict=True
+        ):
+            # Condensing the exhaust can add a tenth to the lower heating value.
+            if (load * power + heat * hot_water > 1.11 * gas * power / efficiency).any():
+                raise ValueError(
+                    f"The engine of {power:g} kW gives more power and heat than its gas holds. "
+                    "Check engine_heat, engine_efficiency and engine_part_load."
+                )
         if self.profiles is not None:
             self.period_table()
         return self
@@ -158,6 +169,13 @@ class Case(Parameters):
     def period_table(self) -> pd.DataFrame:
         """Return each period's hours a year and its mean demands."""
         return periods.period_table(self.profiles, self.period_length, self.scale_to_paper)
+
+    def reduction(self) -> Reduction | None:
+        """Say how the user's profiles were read and reduced. The stand-in gives None."""
+        if self.profiles is None:
+            return None
+        table = periods.period_table(self.profiles, self.period_length, scale=False)
+        return Reduction(periods.read(self.profiles), "kW", table, table.hours, periods.CARRIERS)
 
     def part_load(self, kind: str) -> np.ndarray:
         """Return load, gas and recovered heat, as shares of their ratings, from the least load up.

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chplib.errors import SolverError
 from chplib.studies.minimax_regret.modes import ROUNDING, Modes
 
 # Cost jumps where a unit can first run, so its supremum may not be attained. A cell stops this
 # share of the largest demand short of such a line.
 RESOLUTION = 1e-6
+THINNEST = 1e-5  # kW; no solver could tell a thinner strip of demands from its neighbour
+_PADDING = 2e-7  # on the contracts, so that one that is just enough leaves no demand out
 _E, _H, _ONE = np.eye(5)[:3]  # functions are vectors over electricity, heat, 1 and both contracts
 
 
@@ -43,13 +46,15 @@ def cost_cells(modes: Modes, contracts: np.ndarray, box: np.ndarray) -> list[Cel
     rules, margin, found = _rules(modes), RESOLUTION * max(box.max(), 1), []
     for period, (low, high) in enumerate(box.transpose(1, 0, 2)):
         points = [low, (high[0], low[1]), high, (low[0], high[1])]
-        corners = np.array([[*point, 1, *contracts] for point in points])
+        corners = np.array([[*point, 1, *(contracts + _PADDING)] for point in points])
         edges = [_H - low[1] * _ONE, high[0] * _ONE - _E, high[1] * _ONE - _H, _E - low[0] * _ONE]
         cells = [Cell(period, corners, np.array(edges))]
         reaching = [rule for rule in rules if (rule[1] @ corners.T).max(axis=1).min() >= -ROUNDING]
         for cost, limits in sorted(reaching, key=lambda rule: (corners @ rule[0]).sum()):
             cells = [part for cell in cells for part in _improved(cell, cost, limits, margin)]
-        found += [cell for cell in cells if cell.cost is not None]
+        if not (served := [cell for cell in cells if cell.cost is not None]):
+            raise SolverError(f"No way to operate was found in period {period}. Rescale the case.")
+        found += served
     return found
 
 
@@ -75,7 +80,7 @@ def _improved(cell: Cell, cost: np.ndarray, limits: np.ndarray, margin: float) -
     for edge in [*cheaper, *limits]:
         if (rest := inside.clipped(edge)) is None:
             return [cell]
-        if rest is not inside:
-            outside.append(inside.clipped(-edge - margin * _ONE))
+        if (depth := -(inside.corners @ edge).min()) > THINNEST:
+            outside.append(inside.clipped(-edge - min(margin, depth / 2) * _ONE))
         inside = rest
     return [Cell(cell.period, inside.corners, inside.edges, cost), *filter(None, outside)]

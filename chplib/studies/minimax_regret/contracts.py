@@ -17,6 +17,7 @@ from chplib.studies.minimax_regret.equipment import Design, Plant
 from chplib.studies.minimax_regret.modes import Modes
 
 Falling = Callable[[Plant, np.ndarray], np.ndarray]
+_MOST_RECTANGLES = 200_000  # only a wide plateau of equally good contracts needs more
 _AT_ONCE = 256  # rectangles of one plant that are split in one round
 
 
@@ -77,14 +78,15 @@ def minimise(
     deadline: float = np.inf,
 ) -> Least:
     """Minimise fixed cost + `falling(plant, contracts)`, to within `allowed(value)`."""
-    best, value, bound = None, cutoff, np.inf
+    best, value, bound, seen = None, cutoff, np.inf, 0
     # Each plant has its open rectangles, [rectangle, corner, contract], and their bounds.
     live = {plant: (ends[None], np.array([-np.inf])) for plant, ends in site.ranges.items()}
     while live:
         plant = min(live, key=lambda plant: live[plant][1].min())
         boxes, bounds = live.pop(plant)
-        late = best is not None and time.monotonic() > deadline
-        done = (bounds >= value - allowed(value)) | late if value < np.inf else bounds == np.inf
+        late = value < np.inf and (time.monotonic() > deadline or seen > _MOST_RECTANGLES)
+        done = bounds >= (value - allowed(value) if value < np.inf else np.inf)
+        done |= late & (bounds > -np.inf)
         bound = min(bound, bounds[done].min(initial=np.inf))
         order = np.flatnonzero(~done)[np.argsort(bounds[~done])]
         if not len(order):
@@ -101,6 +103,7 @@ def minimise(
         values = rest + points @ site.prices
         if len(values) and values.min() < value:
             best, value = Design.of(plant, points[values.argmin()]), float(values.min())
+        seen += len(new)
         new_bounds = rest[: len(new)] + new[:, 0] @ site.prices
         if len(new) + len(later):
             live[plant] = (

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from chplib.errors import InputError
-from chplib.profiles.days import hourly_table, scale_peaks, whole_days
+from chplib.profiles.days import scale_peaks, whole_days
+from chplib.profiles.sources import Hourly, Source, read_hourly, with_stand_ins
 from chplib.resources import data_folder
 
 CARRIERS = ("electricity", "heat")
@@ -15,10 +16,14 @@ SEASONS = {"summer": (6, 7, 8, 9), "mid-season": (4, 5, 10, 11), "winter": (12, 
 MOST_PERIODS = 1000
 
 
-def period_table(profiles: pd.DataFrame | Path | None, length: int, scale: bool) -> pd.DataFrame:
+def read(profiles: Source) -> Hourly:
+    return read_hourly(profiles, CARRIERS, "kW", ["hours"])
+
+
+def period_table(profiles: Source | None, length: int, scale: bool) -> pd.DataFrame:
     if profiles is None:
         return _stand_in(length).copy()
-    table = hourly_table(profiles, CARRIERS, "kW", ["hours"])
+    table = with_stand_ins(read(profiles).table, read(_stand_in_file()).table)
     if isinstance(table.index, pd.DatetimeIndex):
         table = seasonal_periods(table, length)
     elif "hours" not in table:
@@ -33,7 +38,11 @@ def period_table(profiles: pd.DataFrame | Path | None, length: int, scale: bool)
 
 @cache
 def _stand_in(length: int) -> pd.DataFrame:
-    return period_table(data_folder("minimax_regret") / "profiles.csv", length, scale=False)
+    return period_table(_stand_in_file(), length, scale=False)
+
+
+def _stand_in_file() -> Path:
+    return data_folder("minimax_regret") / "profiles.csv"
 
 
 def seasonal_periods(hourly: pd.DataFrame, length: int) -> pd.DataFrame:

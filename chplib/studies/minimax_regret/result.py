@@ -8,6 +8,7 @@ from chplib.proof import Proof
 from chplib.studies.minimax_regret import equipment
 from chplib.studies.minimax_regret.case import Case
 from chplib.studies.minimax_regret.equipment import Design
+from chplib.studies.minimax_regret.search import NEGLIGIBLE
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -23,6 +24,8 @@ class Result(Proof):
     timings: seconds by kind of step.
     """
 
+    OBJECTIVE = "Regret (yen a year)"
+
     case: Case
     design: Design
     rival: Design
@@ -30,6 +33,11 @@ class Result(Proof):
     history: pd.DataFrame
     steps: pd.DataFrame
     timings: pd.Series
+
+    @property
+    def proven(self) -> bool:
+        """A tiny regret needs no relative gap."""
+        return super().proven or abs(self.objective - self.bound) <= NEGLIGIBLE
 
     @property
     def demands(self) -> pd.DataFrame:
@@ -41,6 +49,15 @@ class Result(Proof):
         pairs = {"design": self.design, "rival": self.rival}.items()
         fixed = pd.Series({name: equipment.fixed_cost(self.case, d) for name, d in pairs})
         return fixed + self.dispatch.cost.groupby("design").sum()
+
+    def key_figures(self) -> dict[str, float | str]:
+        """Return the design, for a sweep's table."""
+        design, (engine, boiler) = self.design, self.design.plant
+        return {
+            **dict(zip(["engine", "engines", "boiler", "boilers"], engine + boiler, strict=True)),
+            "grid_kw": design.grid_kw,
+            "gas_m3_per_h": design.gas_m3_per_h,
+        }
 
     def _repr_html_(self) -> str:
         table = pd.DataFrame([dict(self.design), dict(self.rival)], ["design", "rival"])

@@ -56,20 +56,20 @@ class Pieces:
         return best
 
 
-def regret_pieces(cells: list[Cell], contracts: np.ndarray, modes: Modes) -> Pieces:
-    """Solve the programme of each cell and mode. `contracts` are those of the cells' design."""
+def regret_pieces(cells: list[Cell], modes: Modes) -> Pieces:
+    """Solve the programme of each cell and mode."""
     most = max(len(cell.edges) for cell in cells)
-    parts = [_pieces(cell, contracts, modes, most) for cell in cells]
+    parts = [_pieces(cell, modes, most) for cell in cells]
     return Pieces(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
 
-def _pieces(cell: Cell, own: np.ndarray, modes: Modes, edges: int) -> tuple[np.ndarray, ...]:
+def _pieces(cell: Cell, modes: Modes, edges: int) -> tuple[np.ndarray, ...]:
     assert cell.cost is not None
     possible = np.flatnonzero(_may_reach(cell, modes))
     # Terms: power, electricity, heat, 1, the rival's contracts, a change in the design's own.
     ours = np.zeros((len(cell.edges) + 1, 8))
     ours[:, [1, 2, 3, 6, 7]] = np.vstack([cell.edges, cell.cost])
-    ours[:, 3] += ours[:, 6:] @ own
+    ours[:, 3] += ours[:, 6:] @ cell.corners[0, 3:]
     theirs = np.pad(modes.rows[possible], ((0, 0), (0, 0), (0, 2)))
     rows = np.hstack([np.broadcast_to(ours[:-1], (len(possible), len(cell.edges), 8)), theirs])
     gain = ours[-1] - np.pad(modes.costs[possible], ((0, 0), (0, 2)))

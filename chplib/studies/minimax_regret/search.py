@@ -13,7 +13,8 @@ from chplib.studies.minimax_regret.contracts import Site, minimise
 from chplib.studies.minimax_regret.equipment import Design, Plant
 from chplib.studies.minimax_regret.rivals import Pieces, regret_pieces
 
-NEGLIGIBLE = 0.01  # yen a year
+NEGLIGIBLE = 0.05  # yen a year
+MOST_ITERATIONS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +40,10 @@ class Worst:
         # Demands just past a contract's limit are escaped by a hair more contract, unless they
         # move with it. The rival may stay, or move too.
         change, modes = contracts - self.design.contracts, site.modes[self.rival.plant]
-        tied = self.drift[:, :, 2:].any(axis=(0, 1))
-        for follows in (np.zeros(2), tied) if tied.any() else ():
+        tied = np.ravel(self.drift[:, :, 2:].any(axis=(0, 1)))
+        for follows in {(0, 0), tuple(tied), (1, 1)} if tied.any() else ():
             theirs = np.maximum(
-                self.rival.contracts + follows * change, site.ranges[self.rival.plant][0]
+                self.rival.contracts + change * follows, site.ranges[self.rival.plant][0]
             )
             theirs[:, 0] = np.maximum(theirs[:, 0], site.least_grid(self.rival.plant, theirs[:, 1]))
             moves = np.hstack([theirs - self.rival.contracts, change])
@@ -71,7 +72,7 @@ def cheapest_design(site: Site, demands: np.ndarray) -> Design:
 def largest_regret(site: Site, design: Design, gap: float) -> Worst:
     """Find the demands and the rival that make a flexible design regret most."""
     cells = cost_cells(site.modes[design.plant], design.contracts, site.box)
-    pieces, periods = regret_pieces(cells, design.contracts, site.all_modes), len(site.hours)
+    pieces, periods = regret_pieces(cells, site.all_modes), len(site.hours)
     fixed = equipment.fixed_cost(site.case, design)
 
     @cache
@@ -90,6 +91,7 @@ def largest_regret(site: Site, design: Design, gap: float) -> Worst:
     moving = chosen.demands[best]
     demands = (moving[:, :, :3] @ [1, *rival.contracts]).clip(*site.box)
     drift = np.where(np.abs(moving[:, :, 1:]) > 1e-9, moving[:, :, 1:], 0)
+    rival = Design.of(rival.plant, rival.contracts + 1e-7)  # past the rounding in the pieces
     return Worst(design, demands, rival, -least.value, -least.bound, drift)
 
 
@@ -132,7 +134,8 @@ def least_worst(site: Site, assess: Callable[[Design], Worst], gap: float, deadl
             cutoff = best.upper - 0.5 * allowed(best.upper)
             least = minimise(site, falling, lambda v: 0.45 * allowed(v), cutoff, deadline)
             bound = max(bound, least.bound)
-            if best.upper - bound > allowed(best.upper) and time.monotonic() < deadline:
+            spent = time.monotonic() > deadline or len(cases) == MOST_ITERATIONS
+            if best.upper - bound > allowed(best.upper) and not spent:
                 design = None if least.design in [c.design for c in cases] else least.design
         history.append({"lower": min(bound, best.upper), "upper": best.upper})
     seconds["lower bounds"] = time.monotonic() - started - seconds["upper bounds"]

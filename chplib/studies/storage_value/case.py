@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 from chplib.algorithms.uncertainty import BudgetSet
 from chplib.errors import InputError
 from chplib.parameters import Parameters, Positive, Profiles, about
-from chplib.profiles.days import absent_columns, users_day
+from chplib.profiles.days import day_reduction, users_day
+from chplib.profiles.reduction import Reduction
 from chplib.provenance import input_values
 from chplib.resources import data_folder
 
@@ -48,7 +49,7 @@ class Case(Parameters):
             "kW",
             "Columns electricity, heat and cooling; optionally wind_min, wind_max, pv_min, pv_max "
             "and price in $/kWh",
-            valid="a path, a DataFrame, or None for the stand-in",
+            valid="a path, a DataFrame, a mapping of files, or None for the stand-in",
         ),
     ] = None
     day: Annotated[Literal["peak", "mean"], about("", "The day that stands for a dated series")] = (
@@ -213,10 +214,11 @@ class Case(Parameters):
             self.day_table()
         return self
 
-    def stand_in_columns(self) -> list[str]:
-        """Name the columns that come from the book's stand-in day."""
-        names = list(_stand_in())
-        return names if self.profiles is None else absent_columns(self.profiles, names)
+    def reduction(self) -> Reduction | None:
+        """Say how the user's profiles were read and reduced. The stand-in gives None."""
+        if self.profiles is None:
+            return None
+        return day_reduction(self.profiles, _stand_in(), CARRIERS, self.day)
 
     def day_table(self) -> pd.DataFrame:
         """Return the hourly loads, the price, and each source's range and forecast."""

@@ -29,5 +29,9 @@ class Result(Proof):
         parts = catalogue.hourly_costs(self.case, self.dispatch, self.dispatch.price)
         return pd.DataFrame(parts).sum().rename("cost").rename_axis("part")
 
+    def key_figures(self) -> dict[str, float | str]:
+        """Return the parts of the cost, for a sweep's table."""
+        return {f"{part}_cost".replace(" ", "_"): cost for part, cost in self.costs.items()}
+
     def _repr_html_(self) -> str:
         return self._html_with(self.costs.to_frame())

@@ -69,5 +69,5 @@ def test_a_dated_series_gives_its_hardest_day_and_borrows_pv():
     case, paper = Case(profiles=year, disruptions="none"), Case(disruptions="none").day_table()
     assert set(case.day_table().electricity) == {4}
     assert set(case.replace(day="mean").day_table().electricity) == {2}
-    assert case.uses_stand_in_pv()
+    assert case.reduction().stand_ins == ["pv"]
     assert case.replace(scale_to_paper=True).day_table().heat.max() == paper.heat.max()

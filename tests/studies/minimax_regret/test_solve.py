@@ -227,6 +227,7 @@ def test_shortfalls_are_located():
         ({"alpha": -0.1}, "≥ 0 and < 1"),
         ({"profiles": periods([5.0], [-1.0])}, "heat is negative"),
         ({"profiles": periods([5.0], [1.0]).drop(columns="hours")}, "needs a column 'hours'"),
+        ({"engine_power": [10, 15]}, "more power and heat than its gas"),
         ({"period_length": 5}, "does not divide"),
         ({"engine_power": [25]}, "one number for each candidate"),
         ({"boiler_part_load": [(0.5, 0.4)]}, "more gas at a higher load"),
@@ -242,3 +243,19 @@ def test_a_year_keeps_its_energy_in_eighteen_periods(shared):
     table, year = Case(profiles=path).period_table(), pd.read_csv(path)
     assert table.hours.tolist() == [488] * 12 + [484] * 6
     assert table.hours @ table.heat == pytest.approx(year.filter(like="heat").sum().item())
+
+
+def test_a_contract_that_is_just_enough_still_has_its_regret():
+    boiler_only = solve(Case(alpha=0, most_engines=0))
+    regret = max_regret(Case(alpha=0), boiler_only.design)
+    assert regret.objective == pytest.approx(
+        boiler_only.costs["design"] - solve(Case(alpha=0)).costs["design"], rel=1e-3
+    )
+    assert solve(Case(alpha=0, profiles=periods([10.0], [50.0]))).objective == 0
+
+
+def test_a_thin_strip_of_dear_demands_is_found():
+    # Only above 99.99995 kW must the engine start, at half load and with no use for its heat.
+    case, design = Case(profiles=periods([80.0], [0.0])), {"engine": (1, 1), "gas_m3_per_h": 7}
+    thin, none = (max_regret(case, design | {"grid_kw": kw}).objective for kw in (99.99995, 100))
+    assert thin > none + 3e5

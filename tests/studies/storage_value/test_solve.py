@@ -184,7 +184,7 @@ def test_a_price_per_mwh_is_converted_and_absent_columns_are_named():
     loads = short_day(0).profiles[["electricity", "heat", "cooling"]]
     case = Case(profiles=loads.assign(**{"Price [EUR/MWh]": -50}))
     assert list(case.day_table().price) == pytest.approx([-0.05] * 5)
-    assert case.stand_in_columns() == ["wind_min", "wind_max", "pv_min", "pv_max"]
+    assert case.reduction().stand_ins == ["wind_min", "wind_max", "pv_min", "pv_max"]
 
 
 @pytest.mark.parametrize("column", ["turbine", "boiler", "battery_level", "price"])

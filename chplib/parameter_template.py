@@ -1,0 +1,27 @@
+"""A commented parameter file for a study."""
+
+import textwrap
+from types import ModuleType
+
+import yaml
+
+from chplib import parameters
+from chplib.publishing.tables import name_of, parameter_table
+
+
+def template(study: ModuleType) -> str:
+    """List every parameter at its default, behind a comment sign."""
+    name, defaults = name_of(study), parameters.as_json(study.Case(), study.Settings())
+    blocks = [
+        f"# Parameters of {name}. To change one, remove the # before its name.\n"
+        f"# Then run: chplib run {name} -f THIS_FILE --out DIR\n"
+        f"format_version: {parameters.FILE_FORMAT}"
+    ]
+    for row in parameter_table(study).itertuples():
+        unit = f" ({row.Unit})" if row.Unit else ""
+        origin = f" {row.Provenance.capitalize()}: {row.Source}." if row.Provenance else ""
+        help_text = f"{row.Meaning}{unit}. Valid: {row.Valid}.{origin}"
+        value = yaml.safe_dump([defaults[row.Name]], default_flow_style=True, width=10_000).strip()
+        comment = textwrap.fill(help_text, 96, initial_indent="## ", subsequent_indent="## ")
+        blocks.append(f"{comment}\n#{row.Name}: {value[1:-1]}")
+    return "\n\n".join(blocks)

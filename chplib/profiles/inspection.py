@@ -1,0 +1,64 @@
+"""Say what was understood of a file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from chplib.errors import InputError
+from chplib.profiles import units
+from chplib.profiles.options import Options
+from chplib.profiles.series import Reading, read_column, stamps_of, value_columns
+from chplib.profiles.sheet import sheet_of
+
+
+def describe(path: Path, column: str | None, options: Options) -> Iterator[str]:
+    """Yield lines of text. A column that cannot be read is an error only if none can."""
+    sheet = sheet_of(path, options.sheet)
+    stamps, lines = stamps_of(sheet, options), sheet.cells.index
+    layout = f", separated by {sheet.separator!r}" if sheet.separator else ""
+    yield f"{str(path)!r}: {sheet.encoding}{layout}, data on lines {lines[0]} to {lines[-1]}"
+    names = " and ".join(repr(sheet.headers[i]) for i in stamps.columns) if stamps else ""
+    yield f"Time: {names}" if stamps else "No time stamps: each row counts as one hour"
+    columns = value_columns(sheet, options) if column is None else [sheet.find(column)]
+    errors, said = [], set()
+    for number in columns:
+        try:
+            reading = read_column(sheet, number, options)
+            figures = _figures(reading)
+        except InputError as error:
+            errors.append(error)
+            if len(columns) > 1:
+                yield f"Column {number + 1}, {sheet.headers[number]!r}: not readable. {error}"
+            continue
+        for line in (*_span(reading), *reading.notes):
+            if line not in said:
+                said.add(line)
+                yield line
+        yield f"Column {number + 1}, {reading.header!r}: {figures}"
+    if len(errors) == len(columns):
+        raise errors[0] if errors else InputError(f"{path} has no column of numbers.")
+
+
+def _span(reading: Reading) -> list[str]:
+    if not reading.dated:
+        return [f"Rows: {len(reading.values):,}"]
+    starts = reading.values.index
+    return [
+        f"Step: {reading.step.total_seconds() / 60:g} minutes",
+        f"Span: {starts[0]} to {starts[-1] + reading.step}, {len(starts):,} intervals",
+    ]
+
+
+def _figures(reading: Reading) -> str:
+    values = reading.values
+    plain = f"least {values.min():,.6g}, mean {values.mean():,.6g}, peak {values.max():,.6g}"
+    if not reading.unit:
+        return f"no unit; total {values.sum():,.10g}, {plain}"
+    if units.is_price(reading.unit):
+        return f"a price in {reading.unit!r}; {plain}"
+    kilowatts, kind = reading.kilowatts(), "energy" if units.is_energy(reading.unit) else "power"
+    when = f" at {kilowatts.idxmax()}" if reading.dated else ""
+    energy = kilowatts.sum() * (reading.step / units.HOUR)
+    return (
+        f"{kind} in {reading.unit}; total {energy:,.3f} kWh, "
+        f"mean {kilowatts.mean():,.3f} kW, peak {kilowatts.max():,.3f} kW{when}"
+    )

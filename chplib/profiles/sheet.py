@@ -1,0 +1,202 @@
+"""Find the titles, the header and the data among a file's rows."""
+
+import hashlib
+import itertools
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chplib.errors import InputError, nearest
+from chplib.profiles import files, limits, units
+from chplib.profiles.patterns import kind_of
+
+_FOOTER = re.compile(r"\W*(total|sum|gesamt|mean|average|mittel|m(in|ax)|source|quelle)", re.I)
+_RECENT: dict[tuple[str, str | None, bytes], "Sheet"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`cells` has a column for each position from 0, and is indexed by line number or row label."""
+
+    source: str
+    headers: list[str]
+    cells: pd.DataFrame
+    titles: list[list[Any]] = field(default_factory=list)
+    encoding: str = ""
+    separator: str = ""
+    notes: tuple[str, ...] = ()
+    memo: dict[Any, Any] = field(default_factory=dict)  # what has been read from it already
+
+    def where(self, position: int) -> str:
+        word = "line" if self.cells.index.name == "line" else "row"
+        return f"{self.source}, {word} {self.cells.index[position]}"
+
+    def kind(self, column: int) -> str:
+        """Return the commonest kind of cell in a sample of a column."""
+        cells = self.cells[column]
+        if pd.api.types.is_datetime64_any_dtype(cells):
+            return "stamp"
+        sample = cells.iloc[:: len(cells) // 50 + 1]
+        kinds = Counter(
+            kind_of(c if isinstance(c, int | float | np.number) else str(c)) for c in sample
+        )
+        if kinds["stamp"]:  # a spreadsheet leaves the time off at midnight
+            kinds["stamp"] += kinds.pop("date", 0)
+        return max(kinds, key=lambda kind: (kinds[kind], kind not in ("text", "empty")))
+
+    def matching(self, name: str) -> list[int]:
+        """Return the columns that are called `name`, in any case, with or without a unit."""
+        wanted = _plain(name)
+        for test in (
+            lambda header: header == name,
+            lambda header: wanted in (_plain(header), _plain(units.without_unit(header))),
+            lambda header: (
+                self.encoding == "cp1252"
+                and any(
+                    wanted in (_plain(h), _plain(units.without_unit(h)))
+                    for h in files.in_other_code_pages(header)
+                )
+            ),
+        ):
+            if found := [i for i, header in enumerate(self.headers) if test(header)]:
+                # A short table of totals may stand beside the series, under the same headers.
+                full = [i for i in found if 2 * self.cells[i].ne("").sum() > len(self.cells)]
+                return full or found
+        return []
+
+    def find(self, column: str | int) -> int:
+        """Return the position of a column that is given by its header or its number from 1."""
+        found = self.matching(column) if isinstance(column, str) else []
+        if not found and str(column).isdecimal() and 0 < int(column) <= len(self.headers):
+            return int(column) - 1
+        if len(found) > 1:
+            raise InputError(
+                f"{self.source} has more than one {column!r} column. Give the option column one "
+                f"of the numbers {[i + 1 for i in found]}."
+            )
+        if not found:
+            hint = f" The nearest is {nearest(column, self.headers)!r}." if self.headers else ""
+            raise InputError(f"{self.source} has no {column!r} column.{hint}")
+        return found[0]
+
+
+def _plain(header: str) -> str:
+    return " ".join(header.casefold().split())
+
+
+def sheet_of(source: pd.DataFrame | Path, name: str | None = None) -> Sheet:
+    """Read a file, or take it from the last few if its bytes are the same."""
+    if isinstance(source, pd.DataFrame):
+        return _of_frame(source)
+    raw = files.read_bytes(source)
+    key = str(source), name, hashlib.blake2b(raw).digest()
+    if key not in _RECENT:
+        for oldest in list(_RECENT)[:-3]:
+            del _RECENT[oldest]
+        _RECENT[key] = _of_rows(str(source), *files.read_rows(raw, str(source), name))
+    return _RECENT[key]
+
+
+def _of_frame(table: pd.DataFrame) -> Sheet:
+    if table.empty:
+        raise InputError("profiles has no rows.")
+    limits.require_within(len(table), limits.ROWS, "rows", "profiles")
+    cells, headers = table.set_axis(range(table.shape[1]), axis=1), list(map(str, table.columns))
+    labels = table.index.get_level_values(0)
+    if kind_of(str(labels[0])) in ("date", "stamp") or labels.name in ("time", "date"):
+        cells[len(headers)] = labels if isinstance(labels, pd.DatetimeIndex) else labels.astype(str)
+        headers.append(str(labels.name or "time"))
+    return Sheet("profiles", headers, cells)
+
+
+def _of_rows(source: str, rows: files.Rows, encoding: str, separator: str) -> Sheet:
+    if not rows:
+        raise InputError(f"{source} is empty.")
+    lines, body = list(rows), list(rows.values())
+    first, date_column = _first_data_row([list(map(kind_of, row)) for row in body[:400]])
+    if first == len(body):
+        raise InputError(f"{source} has no rows below its header.")
+    end = len(body)
+    while end > max(first + 1, len(body) - 50) and _is_footer(body[end - 1], date_column):
+        end -= 1
+    notes = [f"The footer from line {lines[end]} on is left out."] if end < len(body) else []
+    headers, titles = _header(body[:first], body[first])
+    for line, row in zip(lines[first:end], body[first:end], strict=True):
+        if len(row) > len(headers) and any(cell != "" for cell in row[len(headers) :]):
+            raise InputError(
+                f"{source}, line {line}: {len(row)} cells under a header of {len(headers)}."
+            )
+    limits.require_within(len(headers) * (end - first), limits.CELLS, "cells", source)
+    blank = [""] * len(headers)
+    cells = np.array([(row + blank)[: len(headers)] for row in body[first:end]], dtype=object)
+    table = pd.DataFrame(cells, pd.Index(lines[first:end], name="line"), dtype=object)
+    return Sheet(source, headers, table, titles, encoding, separator, tuple(notes))
+
+
+def _first_data_row(kinds: list[list[str]]) -> tuple[int, int | None]:
+    """Return where the commonest kind of row with numbers begins, and the column of its dates."""
+
+    def date_in(row: list[str]) -> int | None:
+        return next((i for i, kind in enumerate(row) if kind in ("date", "stamp")), None)
+
+    def shape(row: list[str]) -> tuple[int | None, int]:
+        return date_in(row), row.index("number")
+
+    shapes = Counter(shape(row) for row in reversed(kinds) if "number" in row)
+    if not shapes:
+        return 1, None
+    dated = [s for s in shapes if s[0] is not None and (shapes[s] > 1 or max(shapes.values()) == 1)]
+    dated = [s for s in dated if 10 * shapes[s] >= min(max(shapes.values()), 100)]
+    usual = max(dated or shapes, key=shapes.__getitem__)
+    like = [i for i, row in enumerate(kinds) if "number" in row and shape(row) == usual]
+    # Titles may look like data, so start from the longest unbroken run and go up.
+    runs = [list(run) for _, run in itertools.groupby(enumerate(like), lambda p: p[1] - p[0])]
+    first, column = max(reversed(runs), key=len)[0][1], usual[0]
+
+    def is_data(row: list[str]) -> bool:
+        return "number" in row or (column is not None and date_in(row) == column)
+
+    while first:
+        if (
+            is_data(kinds[first - 1])
+            and (column is None or date_in(kinds[first - 1]) == column or first - 2 in like)
+        ) or (first - 2 in like and (column is not None or first - 3 in like)):
+            first -= 1
+        else:
+            break
+    # What stands above the data is the header, unless it has numbers and one stands above it.
+    while first > 1 and usual[1] < len(kinds[first - 1]) and kinds[first - 1][usual[1]] == "number":
+        above = kinds[first - 2]
+        if len(above) < len(kinds[first]) or ("number" in above and first == 2):
+            break
+        first -= 1
+    return first, column
+
+
+def _is_footer(row: list[Any], date_column: int | None) -> bool:
+    kinds = list(map(kind_of, row))
+    if date_column is not None and kinds[date_column:][:1] in (["date"], ["stamp"]):
+        return False
+    label = str(next(cell for cell in row if cell != ""))
+    remark = date_column is not None and not re.match(r"\d", label) and "number" not in kinds
+    return remark or bool(_FOOTER.match(label))
+
+
+def _header(above: list[list[Any]], data: list[Any]) -> tuple[list[str], list[list[Any]]]:
+    """Return the headers, joined with a row of units below them if there is one, and the titles."""
+    if not above:
+        return [f"column {number + 1}" for number in range(len(data))], []
+    *titles, row = above
+    headers = [f"{cell:g}" if isinstance(cell, float) else cell for cell in row]
+    marks = [cell.strip("[]() ") for cell in headers]
+    formats = (re.fullmatch(r"|-|.*(yy|jj|hh|%|°).*", m, re.I) or units.is_unit(m) for m in marks)
+    if titles and any(map(units.is_unit, marks)) and all(formats) and len(titles[-1]) >= len(marks):
+        *titles, names = titles
+        pairs = itertools.zip_longest(names, marks, fillvalue="")
+        headers = [f"{name} [{mark}]" if units.is_unit(mark) else str(name) for name, mark in pairs]
+    return headers, titles

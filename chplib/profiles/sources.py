@@ -1,0 +1,204 @@
+"""Bring what a user gave as `profiles` to one hourly table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import timezone
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from chplib.errors import InputError
+from chplib.parameters import STAND_IN, refuse_unknown
+from chplib.profiles import units
+from chplib.profiles.options import Options
+from chplib.profiles.series import Reading, only_column, read_column, value_columns
+from chplib.profiles.sheet import Sheet, sheet_of
+from chplib.profiles.units import HOUR
+
+Source: TypeAlias = pd.DataFrame | Path | Mapping[str, Any]
+COUNTS = ("days", "hours")  # columns of an undated table that say what each row stands for
+_KEYS = ("file", *Options.model_fields)
+_DEAREST_KWH = 5  # a mean price above this is more likely one for a MWh
+
+
+@dataclass(frozen=True, eq=False)
+class Hourly:
+    """The table, what was read for each of its columns, and what the user should know."""
+
+    table: pd.DataFrame
+    readings: dict[str, Reading]
+    notes: list[str]
+
+
+def hourly_table(
+    profiles: Source, columns: Sequence[str], unit: str, optional: Sequence[str] = ()
+) -> pd.DataFrame:
+    return read_hourly(profiles, columns, unit, optional).table
+
+
+def read_hourly(
+    profiles: Source, columns: Sequence[str], unit: str, optional: Sequence[str] = ()
+) -> Hourly:
+    """Return the columns as hourly means in `unit`, which is also assumed where none is named.
+
+    Time stamps become the index. A table without them keeps its rows as they stand. A column named
+    `price` may be negative, and comes back per kWh. One whose stand-in was asked for is left out.
+    """
+    spec = _as_mapping(profiles)
+    refuse_unknown(spec, [*_KEYS, *columns, *optional])
+    common, readings, series = {key: spec[key] for key in _KEYS if key in spec}, {}, {}
+    shared = sheet_of(common["file"], common.get("sheet")) if "file" in common else None
+    for name in (*columns, *optional):
+        own = spec.get(name, {})
+        if own == STAND_IN or (
+            name in optional and not own and not (shared and shared.matching(name))
+        ):
+            continue
+        own = common | (dict(own) if isinstance(own, Mapping) else {"file": own})
+        refuse_unknown(own, [*_KEYS, "column", "year"])
+        readings[name] = _reading(
+            name,
+            own,
+            shared
+            if own.get("file") is common.get("file") and own.get("sheet") == common.get("sheet")
+            else None,
+        )
+        series[name] = _in_year(_hourly(name, readings[name], unit, name in spec), own.get("year"))
+    if not series:
+        raise InputError("profiles has none of your own columns. For the stand-in, leave it out.")
+    notes = [f"{r.source}: {note}" for r in readings.values() for note in r.notes]
+    for name, reading in readings.items():
+        if not reading.unit and name not in COUNTS:
+            taken = "a price per kWh" if name == "price" else unit
+            notes.append(
+                f"{reading.source}: {reading.header!r} names no unit, and is taken as {taken}."
+            )
+    table = _joined(series, readings, notes)
+    return Hourly(table, readings, list(dict.fromkeys(notes)))
+
+
+def _as_mapping(profiles: Source) -> dict[str, Any]:
+    return dict(profiles) if isinstance(profiles, Mapping) else {"file": profiles}
+
+
+def _reading(name: str, spec: Mapping[str, Any], sheet: Sheet | None) -> Reading:
+    borrow = f"To use the book's stand-in, write `{name}: {STAND_IN}` under profiles."
+    if "file" not in spec:
+        raise InputError(f"profiles names no file for {name}. {borrow}")
+    options = Options.checked(**{key: spec[key] for key in Options.model_fields if key in spec})
+    alone, sheet = sheet is None, sheet or sheet_of(spec["file"], options.sheet)
+    if "column" in spec:
+        column = sheet.find(spec["column"])
+    elif alone and not sheet.matching(name) and value_columns(sheet, options):
+        column = only_column(sheet, options)
+    else:
+        try:
+            column = sheet.find(name)
+        except InputError as error:
+            example = f"{{file: FILE, {name}: {{column: HEADER}}}}"
+            raise InputError(
+                f"{error} To name another, set profiles to {example}. For the book's own, set it "
+                f"to {{file: FILE, {name}: {STAND_IN}}}."
+            ) from None
+    if name in COUNTS:
+        options = options.replace(unit="kW")
+    return read_column(sheet, column, options, "" if name == "price" else name)
+
+
+def _hourly(name: str, reading: Reading, unit: str, asked: bool) -> pd.Series:
+    if name == "price":
+        values = reading.values * units.price_per_kwh(reading.unit, reading.source)
+        if asked and not reading.unit and values.mean() > _DEAREST_KWH:
+            raise InputError(
+                f"{reading.source}: is a mean price of {values.mean():.4g} for a kWh or a MWh? "
+                "Set the option unit, for example to EUR/MWh."
+            )
+    elif name in COUNTS:
+        values = reading.values
+    else:
+        values = reading.kilowatts(unit) / units.KILOWATTS[unit.lower()]
+    if reading.step > HOUR:
+        raise InputError(
+            f"{reading.source} has a step of {reading.step}. It must be an hour or less."
+        )
+    return hourly_means(values, reading.step) if reading.dated else values
+
+
+def hourly_means(values: pd.Series, step: pd.Timedelta) -> pd.Series:
+    """Spread each interval evenly over the hours that it touches. Only whole hours are kept."""
+    first = values.index[0]
+    if first.tz:  # one offset all year keeps every day 24 hours long
+        first = first.tz_convert(timezone(first.utcoffset()))
+    hours = pd.date_range(first.ceil("h"), first + len(values) * step, freq="h", name="time")
+    edges = np.asarray((hours - first) / step)
+    if step == HOUR and not (edges % 1).any():
+        return pd.Series(values.to_numpy(), hours[:-1])
+    totals = np.interp(edges, np.arange(len(values) + 1), np.append(0, values.cumsum()))
+    return pd.Series(np.diff(totals) * (step / HOUR), hours[:-1])
+
+
+def _in_year(series: pd.Series, year: Any) -> pd.Series:
+    if year is None or not isinstance(series.index, pd.DatetimeIndex) or series.empty:
+        return series
+    if not str(year).isdecimal() or not 1700 < int(year) < 2200:
+        raise InputError(f"The option year must be a year, such as 2019, and not {year!r}.")
+    first = series.index[0]
+    return series.set_axis(series.index + (first + pd.DateOffset(year=int(year)) - first))
+
+
+def _joined(
+    series: dict[str, pd.Series], readings: dict[str, Reading], notes: list[str]
+) -> pd.DataFrame:
+    """Put the columns side by side, over the hours that they share."""
+    sizes = {name: len(values) for name, values in series.items()}
+    if len({reading.dated for reading in readings.values()}) > 1:
+        raise InputError("Some files of profiles have time stamps and some have none.")
+    if not next(iter(readings.values())).dated:
+        if len(set(sizes.values())) > 1:
+            raise InputError(f"With no time stamps all columns need as many rows, not {sizes}.")
+        return pd.DataFrame(series)
+    zones = [values.index.tz for values in series.values()]
+    if all(zones):
+        series = {name: values.tz_convert(zones[0]) for name, values in series.items()}
+    elif any(zones) or len({reading.summer_clock for reading in readings.values()}) > 1:
+        notes.append("Not all files give their time zone, so all are read as local standard time.")
+        series = {name: _standard_time(values, readings[name]) for name, values in series.items()}
+    table = pd.concat(series, axis=1, join="inner")
+    if table.empty:
+        spans = [
+            f"{n} {r.values.index[0]:%Y-%m-%d} to {r.values.index[-1]:%Y-%m-%d}"
+            for n, r in readings.items()
+        ]
+        raise InputError(
+            f"The columns share no whole hour: {'; '.join(spans)}. To move a file to another "
+            "year, give it the option year."
+        )
+    if len(table) < max(sizes.values()):
+        notes.append(f"Only the {len(table):,} hours that all columns share are used.")
+    return table
+
+
+def _standard_time(values: pd.Series, reading: Reading) -> pd.Series:
+    ahead = reading.values.index[0].dst() or HOUR * int(reading.summer_clock)
+    return values.set_axis(values.index.tz_localize(None) - ahead)
+
+
+def with_stand_ins(table: pd.DataFrame, stand_in: pd.DataFrame) -> pd.DataFrame:
+    """Add the columns that a table lacks from a stand-in year, by day of the year and hour."""
+    if not (lacking := stand_in.columns.difference(table.columns).tolist()):
+        return table
+    if not isinstance(table.index, pd.DatetimeIndex):
+        raise InputError(f"The stand-in for {lacking[0]} can only join a series with time stamps.")
+    leap_day_passed = table.index.is_leap_year & (table.index.day_of_year > 59)
+    hours = 24 * (table.index.day_of_year - 1 - leap_day_passed) + table.index.hour
+    return table.assign(**{name: stand_in[name].to_numpy()[hours] for name in lacking})
+
+
+def text_column(profiles: Source, name: str) -> np.ndarray | None:
+    """Return a column of labels from the profiles' main file or table, if it has one."""
+    spec = _as_mapping(profiles)
+    sheet = sheet_of(spec["file"], spec.get("sheet")) if "file" in spec else None
+    found = sheet.matching(name) if sheet else []
+    return sheet.cells[found[0]].astype(str).str.strip().to_numpy() if sheet and found else None

@@ -1,0 +1,148 @@
+"""Turn the stamps that a clock showed into evenly spaced interval starts."""
+
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from chplib.errors import InputError
+from chplib.profiles import limits
+from chplib.profiles.options import Options
+from chplib.profiles.sheet import Sheet
+from chplib.profiles.stamps import Stamps
+from chplib.profiles.units import HOUR
+
+# In Europe all clocks change at one instant, so the local hour of the change gives the zone.
+_EUROPE = {"Europe/Berlin": "central", "Europe/London": "western", "Europe/Helsinki": "eastern"}
+_ELSEWHERE = {
+    "America/New_York": "North America",
+    "Australia/Sydney": "Australia",
+    "Pacific/Auckland": "New Zealand",
+}
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Row `rows[i]` of the sheet begins at `starts[i]`. They rise, in multiples of `step`."""
+
+    starts: pd.DatetimeIndex
+    rows: np.ndarray
+    step: pd.Timedelta
+    notes: list[str]
+    summer_clock: bool  # stamps with no zone that keep summer time throughout
+
+
+def timeline(sheet: Sheet, stamps: Stamps, blank: np.ndarray, options: Options) -> Timeline:
+    """`blank` marks the rows with no value, which a file may keep for an hour that was skipped."""
+    times, rows, notes = stamps.times, np.arange(len(stamps.times)), []
+    if len(times) < 2:
+        raise InputError(f"{sheet.source} needs at least two rows to show its step.")
+    if 2 * (times[1:] < times[:-1]).sum() > len(times) - 1:
+        times, rows = times[::-1], rows[::-1]
+        notes.append("The rows run backwards in time.")
+    steps = pd.Series(times[1:] - times[:-1])
+    step = min(steps[steps > pd.Timedelta(0)].mode(), default=HOUR)
+    if times[0].second == 59 and step >= HOUR / 60:  # an end that is one second short
+        times, stamps = times + HOUR / 3600, Stamps(times, stamps.columns, "end")
+    marks = options.stamps or stamps.marks
+    if marks is None:
+        whole_days = times[0] - step == times[0].normalize() and times[-1] == times[-1].normalize()
+        marks = "end" if whole_days and step <= HOUR else "start"
+        notes.append(
+            f"Stamps are taken as the {marks}s of their intervals"
+            + (", since the days then come out whole." if marks == "end" else ".")
+        )
+    shift, summer_clock = step * int(marks == "end"), False
+
+    if options.timezone:
+        zone = _zone(options.timezone, sheet.source)
+        if times.tz:
+            starts = times.tz_convert(zone) - shift
+        else:
+            starts, rows = _placed(times, rows, blank, zone, step, shift)
+    else:
+        starts = times - shift
+        if not times.tz and (blank.any() or _faults(starts, step)):
+            for name in (*_EUROPE, *_ELSEWHERE):
+                placed, kept = _placed(times, rows, blank, ZoneInfo(name), step, shift)
+                if (
+                    _faults(placed, step) + blank[kept].sum()
+                    < _faults(starts, step) + blank[rows].sum()
+                    and not placed.hasnans
+                ):
+                    starts, rows = placed, kept
+                    if name in _EUROPE:
+                        notes.append(f"The clock changes show {_EUROPE[name]} European time.")
+                    else:
+                        summer_clock = bool(starts[0].dst())
+                        starts = starts[0].tz_localize(None) + (starts - starts[0])
+                        notes.append(
+                            f"The clock changes as in {_ELSEWHERE[name]}. With no option "
+                            "timezone, the first row's clock is kept throughout."
+                        )
+                    break
+    _refuse_faults(sheet, starts, rows, step, options)
+    return Timeline(starts.rename("time"), rows, step, notes, summer_clock)
+
+
+def _zone(name: str, source: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (ValueError, OSError, ZoneInfoNotFoundError):
+        raise InputError(
+            f"{source}: the timezone {name!r} is not known. Use one like Europe/Berlin."
+        ) from None
+
+
+def _faults(starts: pd.DatetimeIndex, step: pd.Timedelta) -> int:
+    return int((starts[1:] - starts[:-1] != step).sum())
+
+
+def _placed(
+    times: pd.DatetimeIndex,
+    rows: np.ndarray,
+    blank: np.ndarray,
+    zone: ZoneInfo,
+    step: pd.Timedelta,
+    shift: pd.Timedelta,
+) -> tuple[pd.DatetimeIndex, np.ndarray]:
+    """Put local stamps in a zone. An end at a clock change may be on the old clock or the new."""
+    found = []
+    for before in dict.fromkeys([shift, 0 * shift]):
+        local = times - before
+        # A repeated hour is summer time until the clock has gone back.
+        summer = local.to_numpy() > np.append(
+            local.min() - step, np.maximum.accumulate(local.to_numpy())[:-1]
+        ).astype(local.dtype)
+        placed = local.tz_localize(zone, ambiguous=summer, nonexistent="NaT") - (shift - before)
+        kept = ~(placed.isna() & blank[rows])
+        found.append((placed[kept], rows[kept]))
+    return min(found, key=lambda pair: _faults(pair[0], step))
+
+
+def _refuse_faults(
+    sheet: Sheet, starts: pd.DatetimeIndex, rows: np.ndarray, step: pd.Timedelta, options: Options
+) -> None:
+    if starts.hasnans or len(starts) < 2:
+        at = rows[starts.isna().argmax()] if len(rows) else 0
+        raise InputError(
+            f"{sheet.where(at)}: that time does not exist in {options.timezone!r}. If the file has "
+            "no clock changes, leave out the option timezone."
+        )
+    steps = np.asarray((starts[1:] - starts[:-1]) / step)
+    wrong = (steps < 1) | (steps % 1 != 0)
+    if not (faulty := wrong if options.gaps or wrong.any() else steps > 1).any():
+        limits.require_within(int(steps.sum()), limits.ROWS, "rows with its gaps", sheet.source)
+        return
+    at = int(faulty.argmax())
+    advice = (
+        f"Rows must rise in steps of {step.total_seconds() / 60:g} minutes, with no repeats. For "
+        "a clock change, set the option timezone; otherwise correct the file."
+        if wrong.any()
+        else f"That leaves a gap of {steps[at] - 1:g} rows. To fill gaps, set the option gaps to "
+        "'interpolate' or 'zero'. For a clock change, set the option timezone."
+    )
+    raise InputError(
+        f"{sheet.where(rows[at + 1])}: {starts[at + 1]} follows {starts[at]}. {advice}"
+    )

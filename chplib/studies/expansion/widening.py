@@ -1,0 +1,44 @@
+"""Larger units for a user's loads at the paper's peaks, which the paper's own often cannot serve.
+
+The paper's boiler is small, because its heat peaks when the CHP unit has plenty of power to make.
+"""
+
+import math
+from typing import Any
+
+from chplib.parameters import Settings
+from chplib.studies.expansion.case import Case
+from chplib.studies.expansion.decomposition import Decomposition
+
+_UNITS = {"dg1": "electricity", "hob": "heat"}
+
+
+def may_widen(case: Case) -> bool:
+    """Only a case that asks for the paper's scale, and leaves these units as they are."""
+    own = {f"{unit}_{field}" for unit in _UNITS for field in ("sizes", "min_output", "max_output")}
+    return case.scale_to_paper and case.profiles is not None and not own & set(case.changes())
+
+
+def widened(case: Case) -> Case:
+    """Swap the smaller DG1 and the smaller boiler for one that can follow its whole load alone."""
+    days = [case.replace(days=kind).loads() for kind in ("peak", "mean")]
+    changes: dict[str, Any] = {}
+    for unit, carrier in _UNITS.items():
+        least, most = min(d[carrier].min() for d in days), max(d[carrier].max() for d in days)
+        size = 10 * math.ceil(most / getattr(case, f"{unit}_max_output") / 10)
+        changes[f"{unit}_sizes"] = sorted({size, max(case.sizes(unit))}, reverse=True)
+        turndown = math.floor(1000 * least / size) / 1000
+        changes[f"{unit}_min_output"] = min(getattr(case, f"{unit}_min_output"), turndown)
+    return case.replace(**changes)
+
+
+def for_all_runs(case: Case, solver: str) -> Case:
+    """Widen a case unless both CHP models serve both kinds of day, so that its runs compare."""
+    if not may_widen(case):
+        return case
+    for days, model in ((d, m) for d in ("peak", "mean") for m in ("constant", "region")):
+        variant = case.replace(days=days, chp_model=model)
+        first_plan = Settings.model_validate({"solver": solver, "gap": 0.99})
+        if not Decomposition(variant, variant.loads(), first_plan).run().path:
+            return widened(case)
+    return case

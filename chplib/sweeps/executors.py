@@ -1,0 +1,85 @@
+"""Run points on local processes or on a Dask cluster, and yield each outcome as it comes."""
+
+import queue
+import threading
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from importlib.util import find_spec
+from typing import Any
+
+from chplib.errors import ChplibError, InputError
+from chplib.sweeps.points import Point
+from chplib.sweeps.worker import Worker
+
+Outcomes = Generator[tuple[Point, dict[str, Any]], None, None]
+
+
+def on_processes(study: str, points: Sequence[Point], count: int) -> Outcomes:
+    waiting, workers = list(reversed(points)), [Worker() for _ in points[:count]]
+    done: queue.Queue[tuple[int, Point, dict[str, Any]]] = queue.Queue()
+
+    def start(slot: int) -> None:
+        if not workers[slot].alive:
+            workers[slot] = Worker()
+        worker, point = workers[slot], waiting.pop()
+
+        def ask() -> None:
+            done.put((slot, point, worker.solve(study, point.values)))
+
+        threading.Thread(target=ask, daemon=True).start()
+
+    try:
+        for slot in range(len(workers)):
+            start(slot)
+        for _ in points:
+            slot, point, outcome = done.get()
+            yield point, outcome
+            if waiting:
+                start(slot)
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def on_cluster(study: str, points: Sequence[Point], address: str) -> Outcomes:
+    if find_spec("distributed") is None:
+        raise InputError(
+            'A scheduler needs Dask, which is an extra: pip install "dask[distributed]"'
+        )
+    from distributed import Client, as_completed
+
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ChplibError(f"Cannot reach a Dask scheduler at {address!r}: {error}") from None
+    with client:
+        tasks = {client.submit(_task, study, _Opaque(p.values), pure=False): p for p in points}
+        for task in as_completed(tasks, loop=client.loop):
+            try:
+                outcome = task.result()
+            except Exception as error:  # such as a lost worker, or one without chplib
+                outcome = {"status": "failed", "error": f"On the cluster: {error!r}"}
+            yield tasks[task], outcome
+
+
+class _Opaque:
+    """Keeps Dask from searching a user's values for its own keys and calls."""
+
+    def __init__(self, values: dict[str, Any]) -> None:
+        self.values = values
+
+
+def _task(study: str, point: _Opaque) -> dict[str, Any]:
+    """Solve in a process: Pyomo is not thread-safe, and Dask cannot stop a running thread."""
+    from distributed import get_worker
+
+    host, worker = get_worker(), Worker()
+    task = host.state.tasks[host.get_current_task()]
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            answer = pool.submit(worker.solve, study, point.values)
+            while not wait([answer], timeout=0.2).done and task.state != "cancelled":
+                pass
+        finally:
+            worker.stop()
+        return answer.result()

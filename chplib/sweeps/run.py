@@ -1,0 +1,73 @@
+"""Solve the points that a folder lacks, and write the table and the plot."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from chplib.csv_files import write_csv
+from chplib.errors import InputError
+from chplib.publishing.tables import written
+from chplib.sweeps import executors
+from chplib.sweeps.plot import plot
+from chplib.sweeps.points import Folder, grid_points
+
+_FIRST = ["status", "objective", "bound", "proven_gap", "seconds"]
+
+
+def sweep(
+    study: str,
+    grid: Mapping[str, Iterable[Any]],
+    out: str | Path,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """Solve every combination of the `grid`'s values, and return a table with a row for each.
+
+    `parameters` are the same at every point. Points that `out` holds already are not solved again.
+    They run on `workers` local processes, or on the Dask cluster at `scheduler`.
+    """
+    if workers is not None and (workers < 1 or scheduler):
+        raise InputError("workers must be 1 or more, and a cluster brings its own.")
+    points = grid_points(study, grid, parameters or {})
+    folder = Folder(Path(out), study)
+    outcomes = {point: folder.finished(point) for point in points}
+    for point in points:
+        if point.refusal:
+            outcomes[point] = refused = {"status": "invalid", "error": point.refusal}
+            folder.store(point, refused)
+    if missing := [point for point in points if outcomes[point] is None]:
+        if scheduler:
+            running = executors.on_cluster(study, missing, scheduler)
+        else:
+            running = executors.on_processes(study, missing, workers or min(os.cpu_count() or 1, 8))
+        bar = tqdm(
+            desc=f"Sweeping {study}",
+            total=len(points),
+            initial=len(points) - len(missing),
+            unit="point",
+        )
+        with bar, closing(running):
+            for point, outcome in running:
+                folder.store(point, outcome)
+                outcomes[point] = outcome
+                bar.update()
+    inputs = pd.DataFrame([{n: _cell(v) for n, v in point.shown.items()} for point in points])
+    results = pd.DataFrame(list(outcomes.values()))
+    order = [*_FIRST, *(name for name in results if name not in (*_FIRST, "error")), "error"]
+    table = inputs.join(
+        results.reindex(columns=order).rename(columns={n: f"{n}_result" for n in grid})
+    )
+    write_csv(table, folder.path / "sweep.csv")
+    plot(table, list(grid), study).savefig(folder.path / "sweep.png", dpi=130)
+    return table
+
+
+def _cell(value: Any) -> Any:
+    return value if isinstance(value, int | float | str) else written(value)

@@ -1,0 +1,111 @@
+"""Solve points in a process of their own, which dies with its solvers when its owner does."""
+
+import contextlib
+import math
+import os
+import pickle
+import queue
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from typing import Any
+
+import psutil
+
+
+class Worker:
+    """The owner's end. The process ends as soon as the pipe to it closes."""
+
+    def __init__(self) -> None:
+        self.scratch = tempfile.mkdtemp(prefix="chplib-")
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", self.scratch],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            env={"OMP_NUM_THREADS": "1", **os.environ},  # the points fill the cores already
+        )
+
+    def solve(self, study: str, values: dict[str, Any]) -> dict[str, Any]:
+        assert self.process.stdin and self.process.stdout
+        try:
+            pickle.dump((study, values), self.process.stdin)
+            self.process.stdin.flush()
+            return pickle.load(self.process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self.stop()
+            reason = (
+                f"Its process ended with code {self.process.returncode}, perhaps out of memory."
+            )
+            return {"status": "failed", "error": reason}
+
+    @property
+    def alive(self) -> bool:
+        return self.process.returncode is None
+
+    def stop(self) -> None:
+        if self.alive:
+            _kill_with_solvers(self.process.pid)
+            self.process.wait()
+        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
+            with contextlib.suppress(OSError):
+                pipe.close()
+        shutil.rmtree(self.scratch, ignore_errors=True)
+
+
+def _kill_with_solvers(pid: int) -> None:
+    with contextlib.suppress(OSError, psutil.Error):
+        if hasattr(os, "killpg"):
+            os.killpg(pid, signal.SIGKILL)
+        else:
+            for member in [*psutil.Process(pid).children(recursive=True), psutil.Process(pid)]:
+                member.kill()
+
+
+def serve() -> None:
+    """Answer each request on standard input, while a thread watches for its end."""
+    tempfile.tempdir, answers = sys.argv[1], os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a solver prints must not reach the answers
+    requests: queue.Queue[Any] = queue.Queue()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(sys.stdin.buffer))
+        finally:
+            shutil.rmtree(sys.argv[1], ignore_errors=True)
+            _kill_with_solvers(os.getpid())
+
+    import pandas  # noqa: F401  # a request may hold a table, and two threads must not race to import
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        pickle.dump(outcome_of(*requests.get()), answers)
+        answers.flush()
+
+
+def outcome_of(study: str, values: dict[str, Any]) -> dict[str, Any]:
+    from chplib import parameters, studies
+    from chplib.errors import ChplibError, InfeasibleError
+
+    try:
+        package = studies.load(study)
+        case, settings = parameters.split(values, package.Case, package.Settings)
+        result = package.solve(case, **dict(settings))
+        proof = {"objective": result.objective, "bound": result.bound, "proven_gap": result.gap}
+        figures = {**proof, "seconds": result.seconds, **result.key_figures()}
+    except InfeasibleError as error:
+        return {"status": "infeasible", "error": str(error)}
+    except Exception as error:  # one point must not end the sweep
+        return {
+            "status": "failed",
+            "error": str(error) if isinstance(error, ChplibError) else repr(error),
+        }
+    defined = {n: v for n, v in figures.items() if isinstance(v, str) or math.isfinite(v)}
+    return {
+        "status": result.status,
+        **{n: v if isinstance(v, str) else float(v) for n, v in defined.items()},
+    }
