@@ -57,7 +57,9 @@ def _style(sheet: Sheet, column: int, read: dict[str, np.ndarray]) -> str:
     continental = sheet.separator == ";" or any(
         isinstance(cell, str) and re.match(r"\d+\.\d+\.\d{4}", cell) for cell in sheet.cells.iloc[0]
     )
-    if "." in example and (sheet.separator == "," or not continental):
+    continental &= not re.search(r"\b[AP]M\b", " ".join(map(str, sheet.cells.iloc[0])), re.I)
+    hundreds = ((point == comma) & (np.abs(point) >= 100)).any()  # 987 beside 1.023
+    if "." in example and (sheet.separator == "," or not (continental or hundreds)):
         return "point"
     if "," in example and continental and differ.all():
         return "comma"

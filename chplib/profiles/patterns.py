@@ -21,8 +21,8 @@ STAMP = rf"(?P<date>{DATE})(?:T|,? +)(?P<time>.+)"
 _KINDS = {
     "number": r"[+−-]?(?=[.,]?\d)[\d.,'’\s]+(?:e[+-]?\d+)?",
     "date": DATE,
-    "stamp": rf"{DATE}(?:T|,? +)\d{{1,2}}(?::\d\d|\s*[ap]\.?m).*",
-    "time": rf"{TIME}(?:(?:{UNTIL}|-){TIME})?",
+    "stamp": rf"{DATE}(?:T|,? +)\d{{1,2}}(?:[:.]\d\d.*|\s*[ap]\.?m.*)?",
+    "time": rf"{TIME}(?:(?:{UNTIL}|-){TIME})?|\d\d\s+-\s+\d\d",
 }
 _COMPILED = {
     kind: re.compile(_KINDS[kind], re.IGNORECASE) for kind in ("date", "stamp", "time", "number")

@@ -16,7 +16,7 @@ from chplib.profiles.sheet import Sheet, sheet_of
 from chplib.profiles.stamps import Stamps, read_stamps
 from chplib.profiles.timeline import timeline
 
-_UNIT_HEADER = re.compile(r"\b(units?|einheit|uom|unité|eenheid|unidad)\b", re.I)
+_UNIT_HEADER = re.compile(r"units?|einheit|uom|unit of measure|unit[ée]|eenheid|unidad", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ def read_column(sheet: Sheet, column: int, options: Options, load: str = "") -> 
 def _read_column(sheet: Sheet, column: int, options: Options, load: str) -> Reading:
     header, stamps = sheet.headers[column], stamps_of(sheet, options)
     numbers = read_numbers(sheet, column, options.decimal)
-    unit = options.unit or units.unit_of(header, _places_for_a_unit(sheet, column), sheet.source)
+    unit = options.unit or _unit(sheet, column)
     timing = options.replace(stamps="start") if options.cumulative else options
     line = stamps and timeline(sheet, stamps, np.isnan(numbers), timing)
     rows, notes = (line.rows, line.notes) if line else (np.arange(len(numbers)), [])
@@ -105,6 +105,18 @@ def _read_column(sheet: Sheet, column: int, options: Options, load: str) -> Read
             f"{sheet.where(at)}: {str(sheet.cells[column].iloc[at])!r} in column {header!r} is "
             "not a number. Correct it, or set the option gaps to 'interpolate' or 'zero'."
         )
+    garbled = (
+        values.isna() & sheet.cells[column].iloc[rows].astype(str).str.match(r"-?\d").to_numpy()
+        if values.hasnans
+        else values.isna()
+    )
+    if garbled.any():  # such as "1.5 kWh": a gap would lose the number in it
+        at = rows[garbled.argmax()]
+        raise InputError(
+            f"{sheet.where(at)}: {str(sheet.cells[column].iloc[at])!r} in column {header!r} is "
+            "neither a number nor a gap. Correct it, or set the option decimal."
+        )
+    rising = units.is_energy(unit) and _only_rises(values.dropna())
     if load and (values < 0).any():
         at = rows[(values < 0).argmax()]
         raise InputError(f"{sheet.where(at)}: {load} is negative ({numbers[at]:g}).")
@@ -120,7 +132,7 @@ def _read_column(sheet: Sheet, column: int, options: Options, load: str) -> Read
         values = values.diff().shift(-1).iloc[:-1]
         if len(values) < 2 or (values < 0).any() or not units.is_energy(unit):
             raise InputError(f"{sheet.source}: {header!r} is not a running total of energy.")
-    elif options.cumulative is None and units.is_energy(unit) and _only_rises(values):
+    elif options.cumulative is None and rising:
         raise InputError(
             f"{sheet.where(rows[0])}: {header!r} never falls, like a meter's running total. "
             "Set the option cumulative to True or False."
@@ -131,20 +143,27 @@ def _read_column(sheet: Sheet, column: int, options: Options, load: str) -> Read
 
 def _only_rises(values: pd.Series) -> bool:
     rises = values.diff().iloc[1:]
-    return (
-        len(values) >= 48
-        and (rises >= 0).all()
-        and (rises > 0).mean() > 0.2
-        and rises.nunique() > 3
+    steady = len(values) >= 24 and (rises >= 0).mean() >= 0.99 and (rises > 0).mean() > 0.1
+    return steady and (rises.nunique() > 3 or values.min() > 20 * rises.max())
+
+
+def _unit(sheet: Sheet, column: int) -> str:
+    """Look in the header, in the nearest column of units, above the column, and in all titles."""
+
+    def holds_units(other: int) -> bool:
+        cells = sheet.cells[other].head(50).astype(str).unique()
+        in_brackets = (re.sub(r".*\((.*)\)$", r"\1", cell) for cell in cells if cell)
+        named = _UNIT_HEADER.fullmatch(sheet.headers[other]) and sheet.kind(other) == "text"
+        return any(cells) and (bool(named) or all(map(units.is_unit, in_brackets)))
+
+    nearest = sorted(range(len(sheet.headers)), key=lambda i: (abs(i - column), i < column))
+    beside = [i for i in nearest[1:20] if holds_units(i)][:1]
+    return units.unit_of(
+        sheet.headers[column],
+        [str(cell) for i in beside for cell in sheet.cells[i].unique()[:100]],
+        [
+            [row[column] for row in sheet.titles if column < len(row)],
+            [cell for row in sheet.titles for cell in row],
+        ],
+        sheet.source,
     )
-
-
-def _places_for_a_unit(sheet: Sheet, column: int) -> list[list[Any]]:
-    """List the cells that may name a column's unit: those beside it, above it, and all titles."""
-    labelled = [i for i, header in enumerate(sheet.headers) if _UNIT_HEADER.search(header)]
-    beside = sorted(labelled, key=lambda i: (abs(i - column), i < column))[:1]
-    return [
-        [cell for i in beside for cell in sheet.cells[i].unique()[:100]],
-        [row[column] for row in sheet.titles if column < len(row)],
-        [cell for row in sheet.titles for cell in row],
-    ]

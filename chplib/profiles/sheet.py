@@ -30,6 +30,7 @@ class Sheet:
     encoding: str = ""
     separator: str = ""
     notes: tuple[str, ...] = ()
+    from_index: bool = False  # the last column is a DataFrame's index of interval starts
     memo: dict[Any, Any] = field(default_factory=dict)  # what has been read from it already
 
     def where(self, position: int) -> str:
@@ -55,6 +56,7 @@ class Sheet:
         for test in (
             lambda header: header == name,
             lambda header: wanted in (_plain(header), _plain(units.without_unit(header))),
+            lambda header: wanted == _plain(re.split(r"[(\[]", header)[0]),
             lambda header: (
                 self.encoding == "cp1252"
                 and any(
@@ -110,7 +112,7 @@ def _of_frame(table: pd.DataFrame) -> Sheet:
     labels = table.index.get_level_values(0)
     if kind_of(str(labels[0])) in ("date", "stamp") or labels.name in ("time", "date"):
         cells[len(headers)] = labels if isinstance(labels, pd.DatetimeIndex) else labels.astype(str)
-        headers.append(str(labels.name or "time"))
+        return Sheet("profiles", [*headers, str(labels.name or "time")], cells, from_index=True)
     return Sheet("profiles", headers, cells)
 
 
@@ -175,16 +177,18 @@ def _first_data_row(kinds: list[list[str]]) -> tuple[int, int | None]:
         if len(above) < len(kinds[first]) or ("number" in above and first == 2):
             break
         first -= 1
+    if first == 0 and len(kinds) > 1 and ("text", "number") in zip(*kinds[:2], strict=False):
+        first = 1  # a header with a number among its names
     return first, column
 
 
 def _is_footer(row: list[Any], date_column: int | None) -> bool:
+    """Only a dated table can show that a row is not one of its own."""
     kinds = list(map(kind_of, row))
-    if date_column is not None and kinds[date_column:][:1] in (["date"], ["stamp"]):
+    if date_column is None or kinds[date_column:][:1] in (["date"], ["stamp"]):
         return False
     label = str(next(cell for cell in row if cell != ""))
-    remark = date_column is not None and not re.match(r"\d", label) and "number" not in kinds
-    return remark or bool(_FOOTER.match(label))
+    return bool(_FOOTER.match(label)) or not (re.match(r"\d", label) or "number" in kinds)
 
 
 def _header(above: list[list[Any]], data: list[Any]) -> tuple[list[str], list[list[Any]]]:
@@ -194,9 +198,19 @@ def _header(above: list[list[Any]], data: list[Any]) -> tuple[list[str], list[li
     *titles, row = above
     headers = [f"{cell:g}" if isinstance(cell, float) else cell for cell in row]
     marks = [cell.strip("[]() ") for cell in headers]
-    formats = (re.fullmatch(r"|-|.*(yy|jj|hh|%|°).*", m, re.I) or units.is_unit(m) for m in marks)
-    if titles and any(map(units.is_unit, marks)) and all(formats) and len(titles[-1]) >= len(marks):
+    # Under the name of the time column, a row of units has nothing or a format.
+    unnamed = re.fullmatch(r"|-|.*(yy|jj|hh).*", marks[0], re.I) or all(map(units.is_unit, marks))
+    if (
+        titles
+        and unnamed
+        and any(map(units.is_unit, marks))
+        and titles[-1][0] != ""
+        and len(titles[-1]) >= len(marks)
+    ):
         *titles, names = titles
         pairs = itertools.zip_longest(names, marks, fillvalue="")
-        headers = [f"{name} [{mark}]" if units.is_unit(mark) else str(name) for name, mark in pairs]
+        headers = [
+            f"{name} [{mark}]" if mark and not re.search("yy|jj|hh|^-$", mark, re.I) else str(name)
+            for name, mark in pairs
+        ]
     return headers, titles

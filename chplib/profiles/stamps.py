@@ -15,9 +15,10 @@ _START = re.compile(
     r"(?<![a-z])(start|begin|beginn|anfang|from|von|début|debut)|(start|beginn)\b", re.I
 )
 _END = re.compile(
-    r"(?<![a-z])(end|ende|ending|ended|to|until|bis|fin)(?![a-z])|endtime|endzeit|enddat", re.I
+    r"(?<![a-z])(end|ende|ending|ended|he|to|until|bis|fin)(?![a-z])|endtime|endzeit|enddat", re.I
 )
-_HOUR_NUMBER = re.compile(r"(hour|hr|he|stunde|heure|hora)\b.*|hour_.*", re.I)
+_HOUR_NUMBER = re.compile(r"(hour|hr|he|stunde|heure|hora|zeit|time)([ _].*)?", re.I)
+_NOT_THE_TIME = re.compile(r"revis|export|creat|updat|erstellt", re.I)
 _TIME_HEADERS = ("time", "date", "datetime", "timestamp")
 _MONTHS = "jan|jän feb|fév mar|mär|mrz apr|avr may|mai jun jul aug|aoû sep oct|okt nov dec|dez|déc"
 _OFFSETS = {  # in hours; CST and IST are left out, because several zones share them
@@ -38,18 +39,24 @@ class Stamps:
 
 def time_columns(sheet: Sheet) -> list[int]:
     """Return the column of stamps, or those of the date and the time, or none."""
+    if sheet.from_index:
+        return [len(sheet.headers) - 1]
     by_kind: dict[str, list[int]] = {"stamp": [], "date": [], "time": [], "hour": []}
     for column, header in enumerate(sheet.headers):
         kind, cells = sheet.kind(column), sheet.cells[column].head(300)
         if kind == "stamp" and cells.astype(str).str.contains(r"[ T]00:00(?::00)?$|^[\d-]+$").all():
             kind = "date"  # a workbook stores a date as its midnight
-        elif kind == "number" and _HOUR_NUMBER.fullmatch(header):
+        elif kind == "number" and _HOUR_NUMBER.fullmatch(_words(header)):
             kind = "hour"
         if kind in by_kind and (kind == "date" or len(cells) == 1 or cells.nunique() > 1):
             by_kind[kind].append(column)
 
     def first(kind: str) -> list[int]:
-        return sorted(by_kind[kind], key=lambda column: _marks(sheet.headers[column]) == "end")[:1]
+        def rank(column: int) -> tuple[bool, bool]:
+            header = sheet.headers[column]
+            return bool(_NOT_THE_TIME.search(header)), _marks(header) == "end"
+
+        return sorted(by_kind[kind], key=rank)[:1]
 
     if by_kind["stamp"]:
         return first("stamp")
@@ -66,8 +73,23 @@ def time_columns(sheet: Sheet) -> list[int]:
     return []
 
 
+def _words(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+
+
+def _stated_zone(sheet: Sheet, header: str) -> dt.timezone | None:
+    """Return UTC, or an offset from it, if the header or a title on the time zone names one."""
+    titles = (" ".join(map(str, row)) for row in sheet.titles)
+    text = " ".join(
+        [_words(header), *(t for t in titles if re.search(r"time ?zone|zeitzone", t, re.I))]
+    )
+    found = re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([+-][\d:]+)?", text, re.I)
+    hours = _clock(f"0:00{found[1] or 'z'}")[1] if found else np.nan
+    return None if np.isnan(hours) else dt.timezone(dt.timedelta(hours=hours))
+
+
 def _marks(header: str) -> str | None:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    words = _words(header)
     return "start" if _START.search(words) else "end" if _END.search(words) else None
 
 
@@ -75,7 +97,7 @@ def read_stamps(sheet: Sheet, dayfirst: bool | None) -> Stamps | None:
     if not (columns := time_columns(sheet)):
         return None
     cells, header = sheet.cells[columns[0]], " ".join(sheet.headers[c] for c in columns[::-1])
-    marks = _marks(sheet.headers[columns[-1]])
+    marks = "start" if sheet.from_index else _marks(sheet.headers[columns[-1]])
     if len(columns) == 1 and pd.api.types.is_datetime64_any_dtype(cells):
         times = pd.DatetimeIndex(cells)
     else:
@@ -93,16 +115,18 @@ def read_stamps(sheet: Sheet, dayfirst: bool | None) -> Stamps | None:
         elif marks is None and (seconds == 86400).any():
             marks = "end"
         times = _dates(sheet, parts[0], dayfirst) + pd.to_timedelta(seconds[codes].round(), "s")
-        if not np.isnan(offsets[codes[0]]):
+        if marks == "end" and len(columns) == 2:  # a day's last interval may end at "00:00"
+            wrapped = (seconds[codes] == 0) & (parts[0] == parts[0].shift()).to_numpy()
+            times += pd.to_timedelta(wrapped.astype(int), "D")
+        # Where only the repeated hour names its zone, the order of the rows says as much.
+        if not np.isnan(offsets[~np.isnan(seconds)]).any() and not np.isnan(seconds[codes[0]]):
             # The first row's offset keeps days local, and all of them 24 hours long.
             zone = dt.timezone(dt.timedelta(hours=offsets[codes[0]]))
             times = (
                 (times - pd.to_timedelta(offsets[codes], "h")).tz_localize("UTC").tz_convert(zone)
             )
-        elif not np.isnan(offsets).all():
-            times = times.where(np.isnan(offsets[codes]))
-        elif re.search(r"(?<![a-z])(utc|gmt)(?![a-z]| ?[+-])", header, re.I):
-            times = times.tz_localize("UTC")
+        elif stated := _stated_zone(sheet, header):
+            times = times.tz_localize(stated)
     if times.hasnans:
         at = int(times.isna().argmax())
         written = " ".join(str(sheet.cells[column].iloc[at]) for column in columns)
@@ -115,6 +139,8 @@ def read_stamps(sheet: Sheet, dayfirst: bool | None) -> Stamps | None:
 
 def _start_of(time: str) -> str:
     """Take the start of "00:00 - 00:15". In 00:00:00-05:00 the second part is an offset."""
+    if hours := re.fullmatch(r"(\d\d)\s*-\s*\d\d", time):
+        return f"{hours[1]}:00"
     if re.fullmatch(r"\d{1,2}:\d\d-\d{1,2}:\d\d", time):
         start, end = (_clock(part)[0] for part in time.split("-"))
         return time.split("-")[0] if 0 < (end - start) % 86400 <= 3600 else time
@@ -123,7 +149,8 @@ def _start_of(time: str) -> str:
 
 def _clock(time: str) -> tuple[float, float]:
     """Return the seconds since midnight and the offset in hours, each NaN if there is none."""
-    found = re.fullmatch(patterns.CLOCK, time.strip().lower())
+    time = re.sub(r"^(\d\d?)(?:\.(\d\d))?$", lambda m: f"{m[1]}:{m[2] or '00'}", time.strip())
+    found = re.fullmatch(patterns.CLOCK, time.lower())
     if not found:
         return np.nan, np.nan
     hour, minute = int(found["hour"]), int(found["minute"] or 0)

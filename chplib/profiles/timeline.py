@@ -48,6 +48,16 @@ def timeline(sheet: Sheet, stamps: Stamps, blank: np.ndarray, options: Options) 
     marks = options.stamps or stamps.marks
     if marks is None:
         whole_days = times[0] - step == times[0].normalize() and times[-1] == times[-1].normalize()
+        if (
+            times[0] - step == times[0].normalize()
+            and not whole_days
+            and step < HOUR
+            and times[-1] - times[0] >= 24 * HOUR
+        ):
+            raise InputError(
+                f"{sheet.where(rows[0])}: does {times[0]} end the day's first interval, or start "
+                "its second? Set the option stamps to 'end' or 'start'."
+            )
         marks = "end" if whole_days and step <= HOUR else "start"
         notes.append(
             f"Stamps are taken as the {marks}s of their intervals"
@@ -132,6 +142,8 @@ def _refuse_faults(
         )
     steps = np.asarray((starts[1:] - starts[:-1]) / step)
     wrong = (steps < 1) | (steps % 1 != 0)
+    # Equal "gaps" in a row are a longer step, and to fill them would multiply its energy.
+    wrong[:-2] |= (steps[:-2] > 1) & (steps[:-2] == steps[1:-1]) & (steps[:-2] == steps[2:])
     if not (faulty := wrong if options.gaps or wrong.any() else steps > 1).any():
         limits.require_within(int(steps.sum()), limits.ROWS, "rows with its gaps", sheet.source)
         return

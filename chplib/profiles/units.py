@@ -15,6 +15,11 @@ _MONEY = r"(us\$|[$€£¥]|usd|euro?|gbp|chf|cny|dkk|nok|sek|pln|yen|jpy|ct|cen
 _PRICE = rf"{_MONEY}(?: ?/ ?| per |_per_|_)([kmg]?w)h"
 _ANY = re.compile(rf"(?<![^\W\d_])(?<![/$€£¥])(?:{_PRICE}|{_PHYSICAL})(?![^\W_]| ?/)", re.I)
 _SPLIT_UP = re.compile(r"(?<=\b[kmg])[ _-](?=wh?\b)|(?<=\b[kmg]w)[ ·*.-](?=h\b)", re.I)  # kW h
+_WORDS = re.compile(r"\b(kilo|mega|giga)?watts?([ -]?(?:hours?|stunden?))?\b", re.I)
+_OTHER_UNIT = re.compile(
+    r"[/°%$€£¥³]|^\W*(x ?)?10+\S* ?[kmg]?w|^([kmgt]?(j|var?h?|btu)|mmbtu|therms?|twh?|m3|ccf)\b",
+    re.I,
+)
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _ABOUT_MONEY = re.compile(r"price|preis|prix|tarif|cost|kosten|[$€£¥]", re.I)
 
@@ -24,42 +29,58 @@ def is_unit(text: str) -> bool:
 
 
 def is_price(unit: str) -> bool:
-    return bool(re.search(r"[$€£¥]|/ ?[kmg]?wh", unit, re.I) or re.fullmatch(_PRICE, unit, re.I))
+    return bool(
+        re.search(r"[$€£¥]|/ ?[kmg]?wh", unit, re.I)
+        or re.fullmatch(rf"{_PRICE}|usd|eur|gbp|chf", unit, re.I)
+    )
 
 
 def without_unit(header: str) -> str:
-    bare = _ANY.sub("", _BRACKETS.sub("", header))
+    bare = _ANY.sub("", _spelt_short(_BRACKETS.sub("", header)))
     return re.sub(r"(?:[\s_]in)?[\s_,/:]*$", "", bare).strip() or header
 
 
 def units_in(texts: Iterable[Any]) -> list[str]:
-    """List the different units that some texts name."""
-    joined = (_SPLIT_UP.sub("", str(text)[:1000]) for text in texts)
-    found = {m[0].lower(): m[0] for text in joined for m in _ANY.finditer(text)}
-    return [unit for plain, unit in found.items() if plain != "w" or unit == "W"]
+    """List the different units that some texts name. One after a number is a rating or a street."""
+    found = {}
+    for text in map(_spelt_short, texts):
+        for unit in _ANY.finditer(text):
+            before = text[: unit.start()]
+            alone = re.search(r"(^|[(\[_:=]|\bin)\s*$", before, re.I) or text.endswith(" W")
+            if not re.search(r"\d\s?$", before) and (alone or unit[0].lower() != "w"):
+                found[unit[0].lower()] = unit[0]
+    return list(found.values())
 
 
-def unit_of(header: str, elsewhere: Iterable[Iterable[Any]], source: str) -> str:
-    """Return the unit in a header, or else in the first group of other cells that names one."""
-    money, brackets = _ABOUT_MONEY.search(header), _BRACKETS.findall(header)
-    if scaled := [b for b in brackets if re.match(r"\W*(x ?)?10+(\^?\d|³)? ?[kmg]?w", b, re.I)]:
-        return scaled[0]  # such as 1000 kWh, which is then refused
-    own = units_in(brackets) or units_in([header])
-    if not own and (
-        odd := [b for b in brackets if re.search(r"[/°%$€£¥³]|^[kmg]?(j|va|btu)", b, re.I)]
-    ):
-        return odd[0].strip()
-    for found in (
-        own,
-        *([u for u in units_in(cells) if is_price(u) == bool(money)] for cells in elsewhere),
-    ):
-        if len(found) > 1:
-            raise InputError(
-                f"{source} names the units {found} for {header!r}. Choose with the option unit."
-            )
-        if found:
-            return found[0]
-    return brackets[-1].strip() if brackets else ""
+def _spelt_short(cell: Any) -> str:
+    """Write "kW h", "kilowatt-hours" and "UseKWh" so that kWh stands as a word."""
+    text = _WORDS.sub(lambda m: f"{(m[1] or '')[:1]}W{'h' if m[2] else ''}", str(cell)[:1000])
+    return _SPLIT_UP.sub("", re.sub(r"(?<=[a-z]{2})(?=[KMG]Wh?\b)", " ", text))
+
+
+def unit_of(
+    header: str, beside: Iterable[str], titles: Iterable[Iterable[Any]], source: str
+) -> str:
+    """Return the unit in a header, else in a column of units, else in the first titles with one.
+
+    What looks like a unit but is not known comes back too, so that it can be refused.
+    """
+    money, brackets = bool(_ABOUT_MONEY.search(header)), _BRACKETS.findall(header)
+    own = units_in(brackets) or units_in([_BRACKETS.sub("", header)])
+    odd = [b.strip() for b in brackets if _OTHER_UNIT.search(b)]
+    labels = list(dict.fromkeys((units_in([cell]) or [cell])[0] for cell in beside if cell))
+    groups = [own, odd[:1], [unit for unit in labels if is_price(unit) == money]]
+    for cells in map(list, titles):
+        stated = re.findall(r"\b(?:unit|einheit|uom)\W+(\S+)", " ".join(map(str, cells)), re.I)
+        named = [unit for unit in units_in(cells) if is_price(unit) == money]
+        groups.append(named or [unit for unit in stated if _OTHER_UNIT.search(unit)])
+    found = next(filter(None, groups), [b.strip() for b in brackets[-1:]] or [""])
+    if len(found) > 1:
+        advice = (
+            "Convert its rows to one." if found is groups[2] else "Choose with the option unit."
+        )
+        raise InputError(f"{source} names the units {found} for {header!r}. {advice}")
+    return found[0]
 
 
 def is_energy(unit: str) -> bool:

@@ -189,3 +189,62 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(seed, file):
     else:
         assert np.isfinite(series).all()
         assert len(set(series.index.diff()[1:])) == 1
+
+
+@pytest.mark.parametrize(
+    ("title", "header", "extra", "kilowatts"),
+    [
+        ("Address,100 W MAIN ST\nRating: 30 kW\n", "x", "", 2),
+        ("", "x_w", "", 0.002),
+        ("", "x in kilowatt-hours", "", 4),
+        ("", "GrossMWh", "", 4000),
+        ("", "x,Type", ",Import (kWh)", 4),
+        ("", "x,CHP unit", ",50 MW", 2),
+        ("time,x,y\n", "Wh,kvarh", ",1", 0.004),
+    ],
+)
+def test_only_a_real_unit_counts(file, title, header, extra, kilowatts):
+    first = "" if title.startswith("time") else "time"
+    rows = f"2024-01-31 13:00,2{extra}\n2024-01-31 13:30,2{extra}\n"
+    assert read_series(file(f"{title}{first},{header}\n{rows}"), 2).iloc[0] == kilowatts
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,x,UNITS\n{0},1,therms\n{1},1,therms", "'therms' is not known"),
+        ("Unit: GJ\ntime,x\n{0},1\n{1},1", "'GJ' is not known"),
+        ("time,x,unit\n{0},1,kWh\n{1},1,Wh", "Convert its rows"),
+        ("time,x\n{0},1.5 kWh\n{1},0", "neither a number nor a gap"),
+        ("time\tx\n{0}\t10.123\n{1}\t987", "option decimal"),
+        ("t;x\nJan 15, 2024 1:00 AM;10,123\nJan 15, 2024 2:00 AM;10,456", "option decimal"),
+        (
+            "time,x\n" + "".join(f"{{{i}}},1\n" for i in (0, 4, 8, 12, 13, 14, 15, 16)),
+            "steps of 15",
+        ),
+        ("time,x\n" + "".join(f"{{{i}}},1\n" for i in range(1, 120)), "option stamps"),
+        ("time,kWh\n" + "".join(f"{{{i}}},{5000 + i // 3}\n" for i in range(40)), "cumulative"),
+    ],
+)
+def test_what_would_be_misread_is_refused_even_when_gaps_are_filled(file, text, message):
+    stamps = pd.date_range("2024-01-31", periods=120, freq="15min")
+    with pytest.raises(InputError, match=message):
+        read_series(file(text.format(*stamps)), gaps="zero")
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("Date,HE,x\n2024-01-31,14,1\n2024-01-31,15,1", "2024-01-31 13:00"),
+        ("Date,Hours,x\n2024-01-31,13 - 14,1\n2024-01-31,14 - 15,1", "2024-01-31 13:00"),
+        ("Datum;bis;x\n31.01.2024;23:00;1\n31.01.2024;00:00;1", "2024-01-31 22:00"),
+        ("HourUTC,x\n2024-01-31T13,1\n2024-01-31T14,1", "2024-01-31 13:00Z"),
+        ("Time zone: UTC+01:00\nt,x\n2024-07-31 13.00,1\n2024-07-31 14.00,1", "2024-07-31 12:00Z"),
+        (
+            "t,x\n27/10/2024 01:00,1\n27/10/2024 02:00 (CEST),1\n27/10/2024 02:00 (CET),1",
+            "2024-10-26 23:00Z",
+        ),
+    ],
+)
+def test_what_a_header_says_of_the_time(file, text, first):
+    assert read_series(file(text), "x").index[0] == pd.Timestamp(first)

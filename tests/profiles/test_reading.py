@@ -106,3 +106,14 @@ def test_monthly_days_keep_the_peaks_or_the_energy():
         assert actual.to_numpy() == pytest.approx(expected.to_numpy())
     with pytest.raises(InputError, match=r"months \[12\]"):
         monthly_days(year[:"2024-11"], "mean")
+
+
+def test_an_undated_table_keeps_all_its_rows_and_its_header(file):
+    path = file("season,heat,2024\nwinter,40,1\nmean,20,1\nsummer,5,1\n")
+    assert hourly_table(path, ["heat"], "kW").heat.tolist() == [40, 20, 5]
+
+
+def test_an_index_marks_starts_and_beats_a_column_of_stamps():
+    stamps = pd.date_range("2024-01-01 01:00", periods=24, freq="h")
+    table = pd.DataFrame({"heat": 1.0, "utc": stamps - pd.Timedelta("5h")}, index=stamps)
+    assert list(hourly_table(table, ["heat"], "kW").index) == list(stamps)

@@ -55,6 +55,7 @@ class Result(Proof):
         design, (engine, boiler) = self.design, self.design.plant
         return {
             **dict(zip(["engine", "engines", "boiler", "boilers"], engine + boiler, strict=True)),
+            "cost_at_worst_demands": self.costs["design"],
             "grid_kw": design.grid_kw,
             "gas_m3_per_h": design.gas_m3_per_h,
         }
