@@ -8,6 +8,8 @@ execute:
   # chplib's extension runs each notebook with papermill, and hands over the executed copy.
   execute_notebooks: "off"
 
+bibtex_bibfiles: [book/references.bib]
+
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 

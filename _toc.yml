@@ -1,6 +1,14 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Foundations
+    chapters:
+      - file: book/foundations/cogeneration
+      - file: book/foundations/dispatch
+      - file: book/foundations/commitment
+      - file: book/foundations/storage
+      - file: book/foundations/money
+      - file: book/foundations/uncertainty
   - caption: Case studies
     chapters:
       - file: notebooks/expansion
@@ -10,6 +18,7 @@ parts:
       - file: notebooks/minimax_regret
   - caption: Synthesis
     chapters:
+      - file: book/synthesis/four_criteria
       - file: book/synthesis/scorecard
   - caption: Reference
     chapters:
@@ -17,9 +26,13 @@ parts:
       - file: book/reference/own_data
       - file: book/reference/command_line
       - file: book/reference/python
+      - file: book/reference/api
       - file: book/reference/parameters
       - file: book/reference/profiles
+      - file: book/reference/notation
+      - file: book/reference/provenance
       - file: book/reference/solvers
       - file: book/reference/limits
       - file: book/reference/performance
       - file: book/reference/contributing
+      - file: book/reference/bibliography

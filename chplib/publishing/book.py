@@ -1,10 +1,14 @@
 """Keep the runs of the papers' cases up to date, and build the book from them."""
 
 import hashlib
+import re
 import subprocess
 import sys
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
+
+import nbformat
 
 from chplib import results_file
 from chplib.errors import ChplibError, InputError
@@ -12,31 +16,59 @@ from chplib.publishing import runner
 from chplib.resources import PACKAGE, data_folder, notebook_path
 from chplib.studies import STUDIES
 
+# Modules that no notebook calls.
+_AROUND_A_RUN = {"cli", "sweeps", "course", "book", "generated", "sphinx_extension"}
 
-def fingerprint(study: str) -> str:
-    """Hash all that a study's run depends on: the shared code, and its own code and data."""
+
+def fingerprint(notebook: Path) -> str:
+    """Hash all that a notebook's run depends on: the shared code, and the studies that it names."""
+    source = "\n".join(c.source for c in nbformat.read(notebook, 4).cells if c.cell_type == "code")
+    used = {name for name in (*STUDIES, "example") if re.search(rf"\b{name}\b", source)}
     code = [
         file
         for file in PACKAGE.rglob("*")
-        if file.suffix in (".py", ".css") and file.parent.name not in STUDIES.keys() - {study}
+        if file.suffix in (".py", ".css")
+        and {file.parent.name, file.stem}.isdisjoint(_AROUND_A_RUN | STUDIES.keys() - used)
     ]
-    files = sorted([*code, *data_folder(study).iterdir(), notebook_path(study)])
+    files = [*sorted([*code, *(f for name in used for f in data_folder(name).iterdir())]), notebook]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
-def current_run(study: str, root: Path) -> Path:
-    """Return the folder with the study's default run, running it first if it is stale."""
-    folder = root / "_build" / "runs" / study
-    stamp, expected = folder / ".fingerprint", fingerprint(study)
-    outputs = [folder / results_file.NAME, folder / f"{study}.ipynb"]
+def _kept_fresh(notebook: Path, outputs: list[Path], run: Callable[[], object]) -> None:
+    stamp, expected = outputs[0].with_name(".fingerprint"), fingerprint(notebook)
 
     def state() -> str:  # covers the outputs too, in case another run was written over them
         return expected + "".join(hashlib.sha256(file.read_bytes()).hexdigest() for file in outputs)
 
     if not all(file.exists() for file in (stamp, *outputs)) or stamp.read_text() != state():
-        runner.run(study, {}, folder)
+        run()
         stamp.write_text(state())
+
+
+def current_run(study: str, root: Path) -> Path:
+    """Return the folder with the study's default run, running it first if it is stale."""
+    folder = root / "_build" / "runs" / study
+    outputs = [folder / results_file.NAME, folder / f"{study}.ipynb"]
+    _kept_fresh(notebook_path(study), outputs, lambda: runner.run(study, {}, folder))
     return folder
+
+
+def current_page(notebook: Path, root: Path) -> Path:
+    """Return the executed copy of one of the book's other notebooks."""
+    executed = root / "_build" / "runs" / notebook.stem / notebook.name
+
+    def run() -> None:
+        executed.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(runner.execute(notebook, {}, executed.parent), executed)
+
+    _kept_fresh(notebook, [executed], run)
+    return executed
+
+
+def pages(root: Path) -> list[Path]:
+    return sorted(
+        p for part in ("foundations", "synthesis") for p in (root / "book" / part).glob("*.ipynb")
+    )
 
 
 def build(root: Path) -> Path:
@@ -47,6 +79,8 @@ def build(root: Path) -> Path:
         raise ChplibError('Building the book needs its extra: pip install -e ".[book]"')
     for study in STUDIES:
         current_run(study, root)
+    for page in pages(root):
+        current_page(page, root)
     print("Building the site...", file=sys.stderr, flush=True)
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     built = subprocess.run(

@@ -43,7 +43,7 @@ def run(study: str, values: Mapping[str, Any], out: Path) -> Record:
     _check_writable(out)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
-        notebook = _execute(study, {**injected, "output_dir": "."}, folder)
+        notebook = execute(notebook_path(study), {**injected, "output_dir": "."}, folder)
         nbformat.write(notebook, folder / f"{study}.ipynb")
         (folder / f"{study}.html").write_text(render_page(notebook), encoding="utf-8")
         _publish(folder, out)
@@ -60,17 +60,17 @@ def _check_writable(out: Path) -> None:
         raise errors.InputError(f"Cannot write results to {out}: {error.strerror}.") from None
 
 
-def _execute(study: str, injected: dict[str, Any], folder: Path) -> nbformat.NotebookNode:
+def execute(path: Path, injected: dict[str, Any], folder: Path) -> nbformat.NotebookNode:
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         return papermill.execute_notebook(
-            nbformat.read(notebook_path(study), as_version=4),
+            nbformat.read(path, as_version=4),
             None,
             parameters=injected,
             kernel_manager_class=ThisPython,
             shutdown_kernel="immediate",
             resources={"metadata": {"path": str(folder)}},
-            progress_bar={"desc": f"Running {study}", "unit": "cell", "mininterval": 1},
+            progress_bar={"desc": f"Running {path.stem}", "unit": "cell", "mininterval": 1},
         )
     except papermill.PapermillExecutionError as error:
         if hasattr(errors, error.ename):

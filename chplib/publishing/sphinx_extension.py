@@ -1,40 +1,58 @@
 """Give Sphinx the executed notebooks, and fill each `<!-- generated: name -->` in a page."""
 
+import os
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import nbformat
-import pandas as pd
 
-from chplib import studies
-from chplib.publishing import tables
-from chplib.publishing.book import current_run
+from chplib.publishing.book import current_page, current_run, pages
+from chplib.publishing.generated import PARTS
 from chplib.publishing.page import TABLE_STYLE, without_prose
-from chplib.results_file import Record
-from chplib.scorecard import EVIDENCE, claims_table, tally
 
 
 def setup(app: Any) -> dict[str, Any]:
     app.connect("source-read", _replace_source)
     app.connect("config-inited", lambda _, config: config.html_static_path.append(str(TABLE_STYLE)))
+    app.connect("config-inited", _link_repository)
     app.add_css_file(TABLE_STYLE.name)
     # Sphinx cannot see what the generated text depends on, so every page is read again.
     app.connect("env-get-outdated", lambda _, env, *__: env.found_docs)
     return {}
 
 
+def _link_repository(_: Any, config: Any) -> None:
+    """Offer Binder and Colab once the book knows where it lives."""
+    options = config.html_theme_options
+    if url := os.environ.get("BOOK_REPOSITORY_URL"):
+        launch = {
+            "binderhub_url": "https://mybinder.org",
+            "colab_url": "https://colab.research.google.com",
+        }
+        options |= {
+            "repository_url": url,
+            "repository_branch": "main",
+            "use_repository_button": True,
+        }
+        options["launch_buttons"] = launch | {"notebook_interface": "jupyterlab"}
+    else:
+        options["launch_buttons"] = {}
+
+
 def _replace_source(app: Any, page: str, source: list[str]) -> None:
     root = Path(app.srcdir)
+    notebook = root / f"{page}.ipynb"
     if page.startswith("notebooks/"):
-        source[0] = _executed_notebook(page.removeprefix("notebooks/"), root)
-    else:
-        source[0] = re.sub(r"<!-- generated: (\w+) -->", lambda m: _PARTS[m[1]](root), source[0])
+        source[0] = _for_reading(current_run(notebook.stem, root) / notebook.name)
+    elif notebook in pages(root):
+        source[0] = _for_reading(current_page(notebook, root))
+    elif not notebook.exists():
+        source[0] = re.sub(r"<!-- generated: (\w+) -->", lambda m: PARTS[m[1]](root), source[0])
 
 
-def _executed_notebook(study: str, root: Path) -> str:
-    notebook = nbformat.read(current_run(study, root) / f"{study}.ipynb", as_version=4)
+def _for_reading(executed: Path) -> str:
+    notebook = nbformat.read(executed, as_version=4)
     notebook.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.tags]
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
         cell.source = without_prose(cell.source)
@@ -42,46 +60,3 @@ def _executed_notebook(study: str, root: Path) -> str:
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
                 cell.metadata.setdefault("mystnb", {})["image"] = {"alt": alt}
     return nbformat.writes(notebook)
-
-
-def _table(table: pd.DataFrame) -> str:
-    return f"```{{raw}} html\n{tables.as_html(table)}\n```"
-
-
-def _summary(root: Path) -> str:
-    counts = {
-        f"{study} ({paper})": tally(Record.read(current_run(study, root)).claims)
-        for study, paper in studies.STUDIES.items()
-    }
-    return _table(pd.DataFrame(counts).T.rename_axis("Study"))
-
-
-def _claims(root: Path) -> str:
-    parts = []
-    for study, paper in studies.STUDIES.items():
-        claims = Record.read(current_run(study, root)).claims
-        parts += [f"## {paper}", f"Computed in [](/notebooks/{study}.ipynb)."]
-        for evidence in EVIDENCE:
-            chosen = [claim for claim in claims if claim.evidence == evidence]
-            parts += [f"### {evidence.capitalize()}", _table(claims_table(chosen))]
-            parts += dict.fromkeys(c.note.replace("$", r"\$") for c in chosen if c.note)
-    return "\n\n".join(parts)
-
-
-def _parameters(_: Path) -> str:
-    parts = []
-    for name in studies.STUDIES:
-        study = studies.load(name)
-        table = tables.parameter_table(study)
-        table["Value"] += table.pop("Unit").map(lambda unit: f" ({unit})" if unit else "")
-        table["Provenance"] = (table.Provenance + ": " + table.pop("Source")).str.removesuffix(": ")
-        parts += [f"## `{name}`", _table(table)]
-        parts += ["Its stand-in profiles are shaped by:", _table(tables.stand_in_table(study))]
-    return "\n\n".join(parts)
-
-
-_PARTS: dict[str, Callable[[Path], str]] = {
-    "summary": _summary,
-    "claims": _claims,
-    "parameters": _parameters,
-}

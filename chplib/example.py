@@ -1,0 +1,65 @@
+"""The hotel that runs through the foundations, the synthesis and the course."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chplib.resources import data_folder
+
+
+@dataclass(frozen=True)
+class Hotel:
+    """Sizes in kW and prices in $/kWh. They are round figures for teaching, not quotations.
+
+    For `hourly_cost`, any field may be an array.
+    """
+
+    chp_kw: Any = 80.0
+    electric_efficiency: Any = 0.35
+    heat_efficiency: Any = 0.50
+    boiler_kw: Any = 300.0
+    boiler_efficiency: Any = 0.90
+    gas_price: Any = 0.04
+    sell_price: Any = 0.06
+    grid_kw: Any = 1000.0
+    unserved_price: Any = 5.0
+
+    @property
+    def heat_ratio(self) -> Any:
+        return self.heat_efficiency / self.electric_efficiency
+
+
+def year() -> pd.DataFrame:
+    """Return the hourly loads, and the price of electricity: dear from 07:00 to 22:00."""
+    table = pd.read_csv(data_folder("example") / "profiles.csv", index_col="time", parse_dates=True)
+    return table.assign(
+        price=np.where((table.index.hour >= 7) & (table.index.hour < 22), 0.18, 0.10)
+    )
+
+
+def day(date: str) -> pd.DataFrame:
+    """Return one day of 2019, such as "04-10", with its hours numbered from 0."""
+    return year().loc[f"2019-{date}"].reset_index(drop=True).rename_axis("hour")
+
+
+def hourly_cost(hotel: Hotel, electricity: Any, heat: Any, price: Any) -> tuple[Any, Any]:
+    """Return each hour's least cost and its unserved kWh, with no store and no minimum load.
+
+    The cost is piecewise linear in the CHP unit's power, so one of its corners is best.
+    """
+    ratio, cost, unserved = hotel.heat_ratio, np.array(np.inf), np.array(0.0)
+    corners = [0, electricity, electricity - hotel.grid_kw, heat / ratio]
+    for corner in (*corners, (heat - hotel.boiler_kw) / ratio, hotel.chp_kw):
+        power = np.clip(corner, 0, np.minimum(hotel.chp_kw, electricity + hotel.grid_kw))
+        bought = np.clip(electricity - power, 0, hotel.grid_kw)
+        boiler = np.clip(heat - ratio * power, 0, hotel.boiler_kw)
+        short = np.maximum(electricity - power - bought, 0) + np.maximum(
+            heat - ratio * power - boiler, 0
+        )
+        gas = power / hotel.electric_efficiency + boiler / hotel.boiler_efficiency
+        trade = price * bought - hotel.sell_price * np.maximum(power - electricity, 0)
+        total = hotel.gas_price * gas + trade + hotel.unserved_price * short
+        cost, unserved = np.minimum(cost, total), np.where(total < cost, short, unserved)
+    return cost, unserved
