@@ -1,14 +1,24 @@
 """Build the book, and read it in Chromium with no network."""
 
 import os
+import re
 import shutil
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from chplib.publishing.book import pages
+from chplib.publishing.generated import headline_figure
+from chplib.results_file import Record
+from chplib.scorecard import tally
 from chplib.studies import STUDIES
 
 pytestmark = pytest.mark.notebook
+REPOSITORY = "https://github.com/example/book"
+ROOT = Path(__file__).resolve().parents[2]
+CHAPTERS = [*(f"notebooks/{study}" for study in STUDIES), *(page.relative_to(ROOT).with_suffix("").as_posix() for page in pages(ROOT))]
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +28,7 @@ def site(root, default_runs, chplib):
         shutil.copytree(root / folder, copy / folder)
     for file in ("_config.yml", "_toc.yml"):
         shutil.copy(root / file, copy)
-    done = chplib("book", cwd=copy)
+    done = chplib("book", cwd=copy, env={**os.environ, "BOOK_REPOSITORY_URL": REPOSITORY})
     assert done.returncode == 0, done.stderr
     assert "Scorecard of expansion" in done.stdout
     assert (copy / "_build/html/index.html").as_uri() in done.stdout
@@ -33,12 +43,14 @@ def visit():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
 
-        def open_page(path):
-            page, outside = browser.new_page(offline=True), []
+        def open_page(path, width=1280, query=""):
+            page, outside = browser.new_page(offline=True, viewport={"width": width, "height": 800}), []
+            for earlier in browser.contexts[:-1]:
+                earlier.close()
             page.on(
                 "request", lambda r: r.url.startswith(("file:", "data:")) or outside.append(r.url)
             )
-            page.goto(path.as_uri())
+            page.goto(path.as_uri() + query)
             assert outside == []
             return page
 
@@ -46,26 +58,93 @@ def visit():
         browser.close()
 
 
-def assert_figures_show(page, scope):
+def assert_figures_show(page, scope, fewest=5):
     images = page.eval_on_selector_all(
         f"{scope} img", "all => all.map(i => [i.naturalWidth, i.alt])"
     )
-    assert len(images) >= 5
+    assert len(images) >= fewest
     assert all(width > 0 and " " in alt for width, alt in images)
 
 
-@pytest.mark.parametrize("study", STUDIES)
-def test_a_chapter_shows_equations_figures_and_folded_solutions(site, visit, study):
-    page = visit(site / "notebooks" / f"{study}.html")
+@pytest.mark.parametrize("width", [1280, 375])
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_chapter_shows_equations_figures_and_folded_solutions(site, visit, chapter, width):
+    page = visit(site / f"{chapter}.html", width)
     page.wait_for_selector("div.math mjx-container")
     page.evaluate("MathJax.startup.promise")
-    assert page.locator("div.math mjx-container").count() == page.locator("div.math").count() >= 4
+    assert page.locator("div.math mjx-container").count() == page.locator("div.math").count() >= 3
     assert page.locator("mjx-merror, .output.stderr").count() == 0
-    assert_figures_show(page, "article")
+    assert_figures_show(page, "article", 5 if chapter.startswith("notebooks") else 2)
     solution = page.locator("details", has_text="Show solution").first
     assert not solution.locator(".cell_output").is_visible()
     solution.locator("summary").click()
     assert solution.locator(".cell_output").is_visible()
+    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    assert not scrolls_sideways(page)
+
+
+def scrolls_sideways(page):
+    return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+
+
+def own_pages(site):
+    return [page for page in site.glob("[bn]*/**/*.html") if "_sources" not in page.parts]
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_no_other_page_scrolls_sideways(site, visit, width):
+    others = set(own_pages(site)) - {site / f"{chapter}.html" for chapter in CHAPTERS}
+    assert len(others) > 10
+    assert [page.name for page in others if scrolls_sideways(visit(page, width))] == []
+    assert_figures_show(visit(site / "book/index.html", width), "article", 1)
+
+
+def test_no_internal_link_is_broken(site):
+    links, broken = 0, []
+    for page in own_pages(site):
+        for link in set(re.findall(r'(?:href|src)="([^":]+)"', page.read_text(encoding="utf-8"))):
+            parts, links = urlsplit(link), links + 1
+            target = page.parent / unquote(parts.path) if parts.path else page
+            anchor = f'id="{unquote(parts.fragment)}"'
+            if not target.exists() or (parts.fragment and anchor not in target.read_text(encoding="utf-8")):
+                broken.append((page.name, link))
+    assert links > 1000
+    assert broken == []
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_search_finds_regret(site, visit, width):
+    page = visit(site / "search.html", width, "?q=regret")
+    page.wait_for_selector("#search-results a[href*='minimax_regret']")
+    assert "least regret" in page.locator("#search-results").inner_text()
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_chapter_can_be_downloaded_and_launched(site, chapter):
+    html = (site / f"{chapter}.html").read_text(encoding="utf-8")
+    assert f"mybinder.org/v2/gh/example/book/main?urlpath=lab/tree/{chapter}.ipynb" in html
+    assert f"colab.research.google.com/github/example/book/blob/main/{chapter}.ipynb" in html
+    assert f"_sources/{chapter}.ipynb" in html
+    offered, source = (folder / f"{chapter}.ipynb" for folder in (site / "_sources", ROOT))
+    assert offered.read_bytes() == source.read_bytes()
+
+
+def test_the_four_unit_dispatch_shows_its_known_optima(site, visit):
+    table = visit(site / "book/foundations/commitment.html").locator("table", has_text="dent filled")
+    shown = [float(text.replace(",", "")) for text in table.locator("td:last-child").all_inner_texts()]
+    assert shown == pytest.approx([9257.075, 7736.783, 7722.842], abs=2e-3)
+
+
+def test_the_readme_has_the_scorecards_figures(default_runs):
+    claims = {study: Record.read(default_runs(study)).claims for study in STUDIES}
+    if os.environ.get("PIN"):
+        headline_figure(claims).savefig(ROOT / "book/_static/scorecard.png", dpi=110)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    for study, each in claims.items():
+        [row] = re.findall(rf"^\| `{study}` \|[^|]*(.*)", readme, re.MULTILINE)
+        counts = {kind: re.findall(r"\d+", text) for kind, text in tally(each).items()}
+        expected = [*counts["exact"], *counts["predicted"], *counts["trend"], *counts["calibrated"], counts["erratum"][0]]
+        assert sorted(re.findall(r"\d+", row)) == sorted(expected)
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -77,8 +156,6 @@ def test_the_page_of_a_run_needs_no_network_either(default_runs, visit, study):
 
 
 def test_the_scorecard_page_has_a_row_for_each_claim(site, visit, default_runs):
-    from chplib.results_file import Record
-
     claims = [claim for study in STUDIES for claim in Record.read(default_runs(study)).claims]
     page = visit(site / "book/synthesis/scorecard.html")
     outcomes = page.locator(".chplib-table tbody td:last-child").all_inner_texts()[len(STUDIES) :]
