@@ -7,7 +7,7 @@ book: .venv/installed
 	$(BIN)/python -m chplib book
 
 test: .venv/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2
 
 quick: .venv/installed
 	$(BIN)/python -m pytest -n 2 -m "not notebook"

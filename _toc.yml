@@ -20,6 +20,16 @@ parts:
     chapters:
       - file: book/synthesis/four_criteria
       - file: book/synthesis/scorecard
+  - caption: Course
+    chapters:
+      - file: book/course/teaching
+      - file: book/course/1_foundations
+      - file: book/course/2_expansion
+      - file: book/course/3_codesign
+      - file: book/course/4_storage_value
+      - file: book/course/5_adaptive_robust
+      - file: book/course/6_minimax_regret
+      - file: book/course/7_capstone
   - caption: Reference
     chapters:
       - file: book/reference/install

@@ -9,6 +9,7 @@ import signal
 import sys
 import textwrap
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -107,6 +108,14 @@ def _parser() -> argparse.ArgumentParser:
 
     book = commands.add_parser("book", help="run the notebooks and build _build/html")
     book.set_defaults(command=_book)
+
+    course = commands.add_parser("course", help="set up assignments for nbgrader")
+    init = course.add_subparsers(required=True, metavar="ACTION").add_parser(
+        "init", help="write a course; files that exist are left as they are"
+    )
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument("--seed", type=int, default=0, help="sets the term's numbers; default: 0")
+    init.set_defaults(command=_course)
     return parser
 
 
@@ -234,6 +243,16 @@ def _book(arguments: argparse.Namespace) -> None:
     front_page = build(Path.cwd())
     _scorecard(arguments)
     print(f"Open the book at {front_page.as_uri()}")
+
+
+def _course(arguments: argparse.Namespace) -> None:
+    from chplib.course import kit
+
+    written, kept = kit.init(arguments.folder, arguments.seed)
+    print(f"Wrote {len(written)} files to {arguments.folder}, and left {len(kept)} as they were.")
+    print(f"In that folder, start with: nbgrader generate_assignment {kit.assignments()[0].stem}")
+    if find_spec("nbgrader") is None:
+        print("nbgrader is not installed. It is the extra `course`: pip install nbgrader")
 
 
 def _print_scorecard(record: "Record") -> None:

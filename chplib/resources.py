@@ -12,3 +12,7 @@ def data_folder(study: str) -> Path:
 
 def notebook_path(study: str) -> Path:
     return _ROOT / "notebooks" / f"{study}.ipynb"
+
+
+def course_folder() -> Path:
+    return _ROOT / "book" / "course"

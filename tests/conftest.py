@@ -48,3 +48,11 @@ def default_runs(tmp_path_factory):
 
     run_of.root = folder
     return run_of
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep the tests that share the executed notebooks on one worker, so that they run once."""
+    for item in items:
+        if "default_runs" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("book"))

@@ -22,7 +22,7 @@ from chplib.results_file import Record
 from chplib.scorecard import EVIDENCE, Claim, claims_table, tally
 from chplib.style import COLOURS, legend_below, panels, use_book_style
 
-COMMANDS = ("run", "sweep", "inspect", "params", "scorecard", "book")
+COMMANDS = ("run", "sweep", "inspect", "params", "scorecard", "book", "course init")
 PUBLIC = {
     "chplib.profiles": ["read_series"],
     "chplib.sweeps": ["sweep"],
@@ -74,8 +74,8 @@ def _headline(root: Path) -> str:
     alt = "Bars of the published results that hold and that are missed, for each paper"
     return (
         _raw(f'<img src="data:image/png;base64,{source}" alt="{alt}" style="background: white">')
-        + f"\n\nOf the results that follow from printed inputs, {exact[0]} of {exact[1]} hold, and "
-        f"so do {trend[0]} of {trend[1]} trends. But of the numbers that need the papers' loads "
+        + f"\n\nWe confirm {exact[0]} results from printed inputs alone, and "
+        f"{trend[0]} of {trend[1]} trends. But of the numbers that need the papers' loads "
         f"and were held out of our fits, only **{predicted[0]} of {predicted[1]}** hold. We also "
         f"find {errata[0]} places where a paper's arithmetic and its own inputs disagree."
     )
@@ -132,7 +132,7 @@ def _provenance(_: Path) -> str:
 def _commands(_: Path) -> str:
     parts = []
     for command in COMMANDS:
-        ask = [sys.executable, "-m", "chplib", command, "--help"]
+        ask = [sys.executable, "-m", "chplib", *command.split(), "--help"]
         text = subprocess.run(ask, capture_output=True, text=True, check=True).stdout
         parts.append(f"```text\n{text}```")
     return "\n\n".join(parts)
@@ -146,7 +146,7 @@ def _api(_: Path) -> str:
         for name in names:
             item = getattr(import_module(module), name)
             call = f"{name}{_arguments(item)}" if inspect.isfunction(item) else f"class {name}"
-            text = re.sub(r"\n(?=\w+: )", "\n\n", inspect.cleandoc(item.__doc__))
+            text = re.sub(r"\n(?=\w+: )", "\n\n", inspect.getdoc(item) or "")
             parts += [f"```python\n{call}\n```", text.replace("$", r"\$")]
     return "\n\n".join(parts)
 

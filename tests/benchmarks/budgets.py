@@ -62,7 +62,7 @@ def main():
     measure("The book with nothing changed", "1 min", [*CHPLIB, "book"])
     pytest = [sys.executable, "-m", "pytest"]
     measure("The quick tests", "3 min", [*pytest, "-n", "2", "-m", "not notebook"])
-    measure("The whole suite", "25 min", pytest)
+    measure("The whole suite", "25 min", [*pytest, "-n", "2"])
 
 
 if __name__ == "__main__":

@@ -18,7 +18,10 @@ from chplib.studies import STUDIES
 pytestmark = pytest.mark.notebook
 REPOSITORY = "https://github.com/example/book"
 ROOT = Path(__file__).resolve().parents[2]
-CHAPTERS = [*(f"notebooks/{study}" for study in STUDIES), *(page.relative_to(ROOT).with_suffix("").as_posix() for page in pages(ROOT))]
+CHAPTERS = [
+    *(f"notebooks/{study}" for study in STUDIES),
+    *(page.relative_to(ROOT).with_suffix("").as_posix() for page in pages(ROOT)),
+]
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +47,10 @@ def visit():
         browser = playwright.chromium.launch(executable_path=chromium)
 
         def open_page(path, width=1280, query=""):
-            page, outside = browser.new_page(offline=True, viewport={"width": width, "height": 800}), []
+            page, outside = (
+                browser.new_page(offline=True, viewport={"width": width, "height": 800}),
+                [],
+            )
             for earlier in browser.contexts[:-1]:
                 earlier.close()
             page.on(
@@ -75,7 +81,9 @@ def test_a_chapter_shows_equations_figures_and_folded_solutions(site, visit, cha
     assert page.locator("div.math mjx-container").count() == page.locator("div.math").count() >= 3
     assert page.locator("mjx-merror, .output.stderr").count() == 0
     assert_figures_show(page, "article", 5 if chapter.startswith("notebooks") else 2)
-    solution = page.locator("details", has_text="Show solution").first
+    solutions = page.locator("details", has_text="Show solution")
+    assert solutions.count() == page.locator("article h3", has_text="Exercise").count()
+    solution = solutions.first
     assert not solution.locator(".cell_output").is_visible()
     solution.locator("summary").click()
     assert solution.locator(".cell_output").is_visible()
@@ -106,7 +114,9 @@ def test_no_internal_link_is_broken(site):
             parts, links = urlsplit(link), links + 1
             target = page.parent / unquote(parts.path) if parts.path else page
             anchor = f'id="{unquote(parts.fragment)}"'
-            if not target.exists() or (parts.fragment and anchor not in target.read_text(encoding="utf-8")):
+            if not target.exists() or (
+                parts.fragment and anchor not in target.read_text(encoding="utf-8")
+            ):
                 broken.append((page.name, link))
     assert links > 1000
     assert broken == []
@@ -130,8 +140,12 @@ def test_a_chapter_can_be_downloaded_and_launched(site, chapter):
 
 
 def test_the_four_unit_dispatch_shows_its_known_optima(site, visit):
-    table = visit(site / "book/foundations/commitment.html").locator("table", has_text="dent filled")
-    shown = [float(text.replace(",", "")) for text in table.locator("td:last-child").all_inner_texts()]
+    table = visit(site / "book/foundations/commitment.html").locator(
+        "table", has_text="dent filled"
+    )
+    shown = [
+        float(text.replace(",", "")) for text in table.locator("td:last-child").all_inner_texts()
+    ]
     assert shown == pytest.approx([9257.075, 7736.783, 7722.842], abs=2e-3)
 
 
@@ -143,7 +157,13 @@ def test_the_readme_has_the_scorecards_figures(default_runs):
     for study, each in claims.items():
         [row] = re.findall(rf"^\| `{study}` \|[^|]*(.*)", readme, re.MULTILINE)
         counts = {kind: re.findall(r"\d+", text) for kind, text in tally(each).items()}
-        expected = [*counts["exact"], *counts["predicted"], *counts["trend"], *counts["calibrated"], counts["erratum"][0]]
+        expected = [
+            *counts["exact"],
+            *counts["predicted"],
+            *counts["trend"],
+            *counts["calibrated"],
+            counts["erratum"][0],
+        ]
         assert sorted(re.findall(r"\d+", row)) == sorted(expected)
 
 
@@ -169,3 +189,12 @@ def test_a_warning_fails_the_build(site, default_runs, chplib, tmp_path):
     done = chplib("book", cwd=tmp_path)
     assert done.returncode == 1
     assert "absent.md" in done.stderr
+
+
+def test_the_site_holds_no_answer_to_an_assignment(site):
+    files = [*site.glob("book/course/[1-9]*.html"), *site.glob("_sources/book/course/*.ipynb")]
+    assert len(files) == 14
+    for file in files:
+        text = file.read_text(encoding="utf-8")
+        assert "NotImplementedError" in text
+        assert not re.search("SOLUTION|HIDDEN TESTS|mybinder.org/v2", text), file.name

@@ -30,7 +30,9 @@ def test_there_are_sixty_exercises_with_solutions_that_run():
     every = [cell for path in CHAPTERS for cell in solutions(path)]
     assert len(every) >= 60
     assert all(cell.cell_type == "code" and "hide-cell" in cell.metadata.tags for cell in every)
-    assert [len(solutions(path)) >= 5 for path in CHAPTERS if "foundations" in path.parts] == [True] * 6
+    assert [len(solutions(path)) >= 5 for path in CHAPTERS if "foundations" in path.parts] == [
+        True
+    ] * 6
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
@@ -55,12 +57,16 @@ def test_a_chapter_needs_only_a_plain_install(path):
 def test_a_change_makes_the_pages_that_it_affects_stale(changed, stale, monkeypatch):
     watched = [path for path in CHAPTERS if path.stem in ("dispatch", "codesign", "expansion")]
     before, read = {path: book.fingerprint(path) for path in watched}, Path.read_bytes
-    monkeypatch.setattr(Path, "read_bytes", lambda file: read(file) + b" " * (file == ROOT / changed))
+    monkeypatch.setattr(
+        Path, "read_bytes", lambda file: read(file) + b" " * (file == ROOT / changed)
+    )
     assert {path.stem for path in watched if book.fingerprint(path) != before[path]} == stale
 
 
 def test_the_script_regenerates_the_hotel(tmp_path):
-    subprocess.run([sys.executable, ROOT / "data/make/example.py", "--out", tmp_path / "p.csv"], check=True)
+    subprocess.run(
+        [sys.executable, ROOT / "data/make/example.py", "--out", tmp_path / "p.csv"], check=True
+    )
     stored = pd.read_csv(data_folder("example") / "profiles.csv")
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "p.csv"), stored, rtol=1e-3)
 
@@ -74,4 +80,6 @@ def test_no_power_on_a_fine_grid_is_cheaper_than_the_hotels_corners(seed):
     costs = 0.04 * (power / 0.35 + cold.clip(max=boiler) / 0.9) + 0.1 * lacking.clip(max=grid)
     costs += 5 * ((lacking - grid).clip(min=0) + (cold - boiler).clip(min=0))
     costs -= 0.06 * (power - electricity).clip(min=0)
-    assert example.hourly_cost(hotel, electricity, heat, 0.1)[0] == pytest.approx(costs.min(), abs=0.01)
+    assert example.hourly_cost(hotel, electricity, heat, 0.1)[0] == pytest.approx(
+        costs.min(), abs=0.01
+    )

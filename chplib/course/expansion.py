@@ -1,0 +1,76 @@
+"""Assignment 2: an operating region, and a plan over the years."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chplib.course import hints
+
+
+def region_instance(rng: np.random.Generator) -> tuple[np.ndarray, pd.DataFrame]:
+    """Return a region's corners, anticlockwise, and what a MWh of each output earns net of fuel."""
+    corners = np.array([[100, 0], [250, 0], [210, 180], [80, 100]]) * rng.uniform(0.9, 1.1, 2)
+    margins = {"power": rng.uniform(-20, 30, 24), "heat": rng.uniform(-15, 25, 24)}
+    return corners.round(), pd.DataFrame(margins).round(1).assign(
+        running_cost=round(rng.uniform(800, 1500))
+    )
+
+
+def plan_instance(rng: np.random.Generator) -> tuple[np.ndarray, pd.DataFrame]:
+    """Return six years' peaks, and five units that can always cover them."""
+    sizes = np.array([60, 110, 190, 320, 520]) * rng.uniform(0.9, 1.1, 5)
+    units = pd.DataFrame({"size": sizes, "yearly_cost": sizes**0.85 * rng.uniform(0.9, 1.1, 5)})
+    growth = np.linspace(0.12, 0.9, 6) * rng.uniform(0.95, 1.05, 6)
+    return (growth * sizes.sum()).round(), units.round()
+
+
+def check_region(operate: Callable[..., Any], seed: int, hidden: bool = False) -> None:
+    for corners, margins in map(region_instance, hints.generators(seed, 3, hidden)):
+        flows = hints.table(operate(corners.copy(), margins.copy()), ["on", "power", "heat"], 24)
+        on, points = flows.on.round(), flows[["power", "heat"]].to_numpy()
+        hints.require(
+            on.isin([0, 1]).all() and np.allclose(on, flows.on, atol=1e-4), "on must be 0 or 1"
+        )
+        hints.equal(
+            "the output of a unit that is off", np.abs(points).sum(axis=1) * (1 - on), 0, "MW"
+        )
+        for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+            inwards = np.array([start[1] - end[1], end[0] - start[0]]) / np.hypot(*(end - start))
+            hints.at_least(
+                f"the side from {start} to {end}", on * ((points - start) @ inwards), 0, "MW"
+            )
+        prices = margins[["power", "heat"]].to_numpy()
+        best = ((prices @ corners.T).max(axis=1) - margins.running_cost).clip(lower=0).sum()
+        earned = (prices * points).sum() - on @ margins.running_cost
+        hints.optimal(-earned, -best, "Costs are earnings below zero. May the unit switch off?")
+
+
+def _costs(peaks: np.ndarray, units: pd.DataFrame, rate: float, plans: np.ndarray) -> np.ndarray:
+    enough = (plans @ units["size"].to_numpy() >= peaks).all(axis=-1)
+    discount = (1 + rate) ** -np.arange(1.0, len(peaks) + 1)
+    return np.where(enough, plans @ units.yearly_cost.to_numpy() @ discount, np.inf)
+
+
+def _least_cost(peaks: np.ndarray, units: pd.DataFrame, rate: float) -> float:
+    years = np.array(list(itertools.product(range(len(peaks) + 1), repeat=len(units))))
+    return _costs(peaks, units, rate, np.arange(len(peaks))[:, None] >= years[:, None]).min()
+
+
+def check_plan(plan: Callable[..., Any], seed: int, hidden: bool = False) -> None:
+    for rng in hints.generators(seed, 8, hidden):
+        (peaks, units), rate = plan_instance(rng), rng.choice([0.03, 0.1, 0.6])
+        stands = hints.numbers(plan(peaks.copy(), units.copy(), rate), (6, 5), "The plan").round()
+        hints.require(np.isin(stands, [0, 1]).all(), "Each entry must be 0 or 1")
+        hints.require((np.diff(stands, axis=0) >= 0).all(), "A unit that is built must stay")
+        hints.at_least("capacity", stands @ units["size"].to_numpy(), peaks, "MW", "row")
+        cost = float(_costs(peaks, units, rate, stands))
+        hints.optimal(cost, _least_cost(peaks, units, rate), "Is each year discounted?")
+
+
+def check_extra(extra: Any, seed: int) -> None:
+    peaks, units = plan_instance(np.random.default_rng(seed))
+    expected = _least_cost(np.full(6, peaks.max()), units, 0.08) - _least_cost(peaks, units, 0.08)
+    hints.close("extra", extra, expected, "Plan for the highest peak in every year, and subtract.")
