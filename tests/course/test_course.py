@@ -1,9 +1,11 @@
 """The course kit under real nbgrader."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -12,6 +14,8 @@ import pytest
 from chplib.cli import main
 from chplib.course import foundations, kit
 
+# nbgrader runs alembic from the path.
+ACTIVATED = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 # Each mistake is a change to the model answer, with the checks that must then fail: its own, and
 # those of any later part that builds on it.
 MISTAKES = {
@@ -60,7 +64,11 @@ MISTAKES = {
 
 def nbgrader(course, *arguments, check=True):
     done = subprocess.run(
-        [sys.executable, "-m", "nbgrader", *arguments], cwd=course, capture_output=True, text=True
+        [sys.executable, "-m", "nbgrader", *arguments],
+        cwd=course,
+        env=ACTIVATED,
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0 or not check, done.stderr
     return done
