@@ -15,21 +15,12 @@ from typing import TYPE_CHECKING, Any
 
 from chplib import studies
 from chplib.errors import ChplibError, InputError
+from chplib.reader_options import READER_OPTIONS
 
 if TYPE_CHECKING:
     from chplib.results_file import Record
 
 _WORDS = {"True": True, "False": False, "None": None}
-_READER_OPTIONS = {
-    "unit": "such as kWh, MW or EUR/MWh",
-    "timezone": "such as Europe/Berlin",
-    "dayfirst": "True or False",
-    "stamps": "start or end",
-    "decimal": "point or comma",
-    "gaps": "interpolate or zero",
-    "cumulative": "True or False",
-    "sheet": "its name",
-}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -75,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     inspect = commands.add_parser("inspect", help="show what is understood of a data file")
     inspect.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV or xlsx")
     inspect.add_argument("--column", help="a header, or a number from 1; default: all")
-    for option, values in _READER_OPTIONS.items():
+    for option, values in READER_OPTIONS.items():
         inspect.add_argument(f"--{option}", help=values)
     inspect.set_defaults(command=_inspect)
 
@@ -184,7 +175,7 @@ def _inspect(arguments: argparse.Namespace) -> None:
     from chplib.profiles.inspection import describe
     from chplib.profiles.options import Options
 
-    options = Options.checked(**{name: getattr(arguments, name) for name in _READER_OPTIONS})
+    options = Options.checked(**{name: getattr(arguments, name) for name in READER_OPTIONS})
     for line in describe(arguments.file, arguments.column, options):
         print(line)
 

@@ -23,19 +23,10 @@ from pydantic_core import to_jsonable_python
 
 from chplib import solvers
 from chplib.errors import InputError, nearest
+from chplib.reader_options import READER_OPTIONS
 
 FILE_FORMAT = 1
 STAND_IN = "stand-in"
-_READER_OPTIONS = (
-    "unit",
-    "timezone",
-    "dayfirst",
-    "stamps",
-    "decimal",
-    "gaps",
-    "cumulative",
-    "sheet",
-)
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
@@ -78,9 +69,9 @@ def _table_or_path(value: Any) -> Any:
 
 def _source_entry(key: str, entry: Any, nested: bool = False) -> Any:
     """Check one entry of a mapping of files: an option, a column's file, or its own mapping."""
-    if isinstance(entry, Mapping) and not nested and key not in _READER_OPTIONS:
+    if isinstance(entry, Mapping) and not nested and key not in READER_OPTIONS:
         return {str(k): _source_entry(str(k), item, nested=True) for k, item in entry.items()}
-    if key != "file" and (nested or key in _READER_OPTIONS) and isinstance(entry, str | int | None):
+    if key != "file" and (nested or key in READER_OPTIONS) and isinstance(entry, str | int | None):
         return entry
     if not isinstance(entry, str | Path) or not str(entry):
         raise ValueError(f"its entry {key!r} is not a path, an option or {STAND_IN!r}")

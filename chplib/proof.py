@@ -30,7 +30,7 @@ class Proof:
     @property
     def proven(self) -> bool:
         """Whether the requested gap was proven, up to the solvers' own tolerance."""
-        return self.gap <= self.requested_gap + 1e-6
+        return bool(self.gap <= self.requested_gap + 1e-6)
 
     @property
     def status(self) -> str:

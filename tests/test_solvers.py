@@ -170,3 +170,23 @@ def test_falls_back_to_highs(without_the_wheel, monkeypatch):
 def test_unknown_solver_names_the_nearest():
     with pytest.raises(InputError, match="'highs'"):
         solvers.solve(dispatch_lp(0)[0], "hihgs")
+
+
+@pytest.mark.parametrize(
+    ("limit", "status", "cost"), [(2, "optimal", 3), (0, "infeasible", math.inf)]
+)
+def test_a_model_of_constants_alone(solver, limit, status, cost):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(initialize=1)
+    model.x.fix()
+    model.row = pyo.Constraint(expr=model.x <= limit)
+    model.cost = pyo.Objective(expr=3 * model.x)
+    outcome = solvers.solve(model, solver)
+    assert (outcome.status, outcome.objective, model.x.value) == (status, cost, 1)
+
+
+def test_a_model_of_bounds_alone(solver):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(-2, None))
+    model.gain = pyo.Objective(expr=5 - model.x, sense=pyo.maximize)
+    assert (solvers.solve(model, solver).objective, model.x.value) == (7, -2)

@@ -15,9 +15,12 @@ from typing import Any
 import pyomo.environ as pyo
 
 from chplib import solvers
-from chplib.algorithms.dual_subproblem import Recourse, Worst, worst_case
+from chplib.algorithms.dual_subproblem import Worst, worst_case
+from chplib.algorithms.held_stage import Recourse
 from chplib.algorithms.uncertainty import BudgetSet, Scenario
 from chplib.errors import SolverError
+
+_FEW_VALUES = 6
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def solve_robust(
     """
     started, solver = time.monotonic(), solvers.available(solver)
     deadline = solvers.deadline_after(time_limit)
-    find_worst = subproblem or (lambda left: worst_case(model, recourse, uncertainty, solver, left))
+    half_time = (started + deadline) / 2
     decisions = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
     best, lower, upper, history = [None] * len(decisions), -math.inf, math.inf, []
     with _Master(model, recourse) as master:
@@ -64,7 +67,17 @@ def solve_robust(
             lower = min(max(lower, outcome.bound), upper)
             if not outcome.has_solution:
                 break
-            worst = find_worst(deadline - time.monotonic())
+            left = deadline - time.monotonic()
+            if subproblem:
+                worst = subproblem(left)
+            else:
+                # A scenario that keeps the gap open needs no proof that it is the worst. But only
+                # a proof gives an upper bound, so it is made when it is cheap or time gets short.
+                lazy = len(uncertainty.nominal) > _FEW_VALUES and time.monotonic() < half_time
+                enough = master.allowance(max(gap, 1e-6)) if lazy else math.inf
+                worst = worst_case(
+                    model, recourse, uncertainty, solver, left, enough, master.scenarios
+                )
             if (cost := pyo.value(master.first_cost) + worst.cost) < upper:
                 upper, best = cost, [variable.value for variable in decisions]
             lower = min(lower, upper)
@@ -84,13 +97,9 @@ def solve_robust(
                 raise SolverError(
                     "C&CG has stalled on a scenario that it holds. Rescale the model."
                 )
-    for variable, value in zip(decisions, best, strict=True):
-        variable.set_value(value, skip_validation=True)
-    status: solvers.Status
-    if math.isfinite(upper):
-        status = "optimal" if _proven(upper, lower, gap) else "time_limit"
-    else:
-        status = "infeasible" if outcome.status == "infeasible" else "no_solution"
+    solvers.set_values(decisions, best)
+    proven = _proven(upper, lower, gap)
+    status = solvers.ending(math.isfinite(upper), proven, outcome.status == "infeasible")
     seconds = time.monotonic() - started
     return RobustOutcome(status, upper, lower, solver, seconds, master.scenarios, history)
 
@@ -120,6 +129,10 @@ class _Master:
     def __exit__(self, *_: object) -> None:
         self.model.del_component(self.block)
         self.first_cost.activate()
+
+    def allowance(self, gap: float) -> float:
+        """Return the recourse cost that the solved master expects, raised by the gap."""
+        return self.block.worst_cost.value + gap * abs(pyo.value(self.block.cost)) + 1e-6
 
     def add(self, scenarios: Sequence[Scenario]) -> bool:
         """Add those that are new, and say whether there were any."""

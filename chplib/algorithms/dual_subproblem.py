@@ -3,14 +3,14 @@
 Give the rows of the second stage slacks at unit cost. The least total slack is zero exactly
 when the stage is feasible, and the duals of those rows lie in [-1, 1]. So the products of
 duals and uncertain values can be made linear with no guessed constant. Cost is handled the same
-way: add the row "cost <= the worst so far", and raise it until no scenario breaks it.
+way: add the row "cost <= the worst so far", and raise it until no scenario breaks it. Before
+each such MILP, a climb along the cost's slopes finds a good candidate with a few LPs.
 """
 
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,10 +19,10 @@ from pyomo.common.collections import ComponentMap
 from pyomo.repn import generate_standard_repn
 
 from chplib import solvers
+from chplib.algorithms.held_stage import HeldStage, Recourse, fixed_for_now
 from chplib.algorithms.uncertainty import BudgetSet, Scenario
 from chplib.errors import InputError, SolverError
 
-Recourse = Callable[[pyo.Block, Mapping[Any, Any]], Any]
 TOLERANCE = 1e-5
 
 
@@ -59,25 +59,34 @@ def worst_case(
     uncertainty: BudgetSet,
     solver: str,
     time_limit: float = math.inf,
+    enough: float = math.inf,
+    known: Sequence[Scenario] = (),
 ) -> Worst:
-    """Find the worst scenario for the first stage's current values."""
+    """Find the worst scenario for the first stage's current values.
+
+    One that is not `known` and costs above `enough` is returned at once, with no bound.
+    """
     deadline = time.monotonic() + time_limit
     stage = _SecondStage(first_stage, recourse, uncertainty)
     scenario, cost, cap = dict(uncertainty.nominal), -math.inf, []
     dearest = scenario
     while True:
         if stage.cost is not None:
-            if (reached := stage.cost_in(scenario, solver)) <= cost:
+            reached, scenario = stage.climb(scenario, solver)
+            if reached <= cost:
                 return Worst(cost, [dearest])  # the violation was only rounding
             if reached == math.inf:
                 return Worst(math.inf, [scenario], _violation(stage.rows, scenario, solver))
+            if reached > enough and scenario not in known:
+                return Worst(math.inf, [scenario])
             # In units of its smallest price the cap is the same row in any currency, and a large
             # penalty cannot hide the ordinary costs.
             prices = [*stage.cost.decisions.values(), *stage.cost.uncertain.values()]
             smallest = min((abs(price) for price in prices if price), default=1)
             cost, dearest, cap = reached, scenario, [stage.cost.scaled(-1 / smallest, reached)]
         dual = _dual_model(stage.rows, uncertainty, cap)
-        outcome = solvers.solve(dual, solver, time_limit=deadline - time.monotonic())
+        left = deadline - time.monotonic()
+        outcome = solvers.solve(dual, solver, time_limit=left, options=solvers.bound_first(solver))
         if outcome.bound <= TOLERANCE:
             return Worst(0.0 if stage.cost is None else cost, [scenario])
         if outcome.status == "unbounded":
@@ -103,27 +112,12 @@ class _SecondStage:
     """The second stage as rows of numbers, with the first stage at its current values."""
 
     def __init__(self, first_stage: pyo.Block, recourse: Recourse, uncertainty: BudgetSet) -> None:
-        self.recourse = recourse
-        self.first = [v for v in first_stage.component_data_objects(pyo.Var) if not v.fixed]
-        model = pyo.ConcreteModel()
-        model.value = pyo.Var(range(len(uncertainty.nominal)))
-        model.stage = pyo.Block()
-        values = dict(zip(uncertainty.nominal, model.value.values(), strict=True))
-        self.keys = ComponentMap((variable, key) for key, variable in values.items())
-        cost = recourse(model.stage, values)
-        with self.first_stage_fixed():
-            self.rows = list(self._rows(model.stage))
-            self.cost = None if cost is None else self._terms(cost)
-
-    @contextmanager
-    def first_stage_fixed(self) -> Iterator[None]:
-        for variable in self.first:
-            variable.fix(variable.value or 0, skip_validation=True)
-        try:
-            yield
-        finally:
-            for variable in self.first:
-                variable.unfix()
+        self.uncertainty, self.held = uncertainty, HeldStage(recourse, uncertainty.nominal)
+        self.first = list(first_stage.component_data_objects(pyo.Var))
+        self.keys = ComponentMap((variable, key) for key, variable in self.held.values.items())
+        with fixed_for_now(self.first):
+            self.rows = list(self._rows(self.held.model.stage))
+            self.cost = None if self.held.cost is None else self._terms(self.held.cost)
 
     def _rows(self, stage: pyo.Block) -> Iterator[_Row]:
         limits = [
@@ -156,11 +150,17 @@ class _SecondStage:
             terms.constant,
         )
 
-    def cost_in(self, scenario: Scenario, solver: str) -> float:
-        model = pyo.ConcreteModel()
-        model.ccg_cost = pyo.Objective(expr=self.recourse(model, scenario))
-        with self.first_stage_fixed():
-            return solvers.solve(model, solver).objective
+    def climb(self, scenario: Scenario, solver: str) -> tuple[float, Scenario]:
+        """Step to dearer scenarios while the slopes point to one. Infeasible counts as infinite."""
+        with fixed_for_now(self.first):
+            cost = solvers.solve(self.held.at(scenario), solver).objective
+            while cost < math.inf:
+                if (step := self.uncertainty.steepest(self.held.slopes())) == scenario:
+                    break
+                if (reached := solvers.solve(self.held.at(step), solver).objective) <= cost:
+                    break
+                cost, scenario = reached, step
+        return cost, scenario
 
 
 def _dual_model(

@@ -101,8 +101,7 @@ def solve_max_min(
     finally:
         model.del_component(master)
         gain.activate()
-    for variable, value in zip(outer, best, strict=True):
-        variable.set_value(value, skip_validation=True)
+    solvers.set_values(outer, best)
     status: solvers.Status = "time_limit" if upper - lower > allowed else "optimal"
     return MaxMinOutcome(status, lower, upper, solver, time.monotonic() - started, history)
 

@@ -99,13 +99,8 @@ class _Tree:
             if self.proven:
                 history.append({"lower": self.bound, "upper": self.cost})
                 break
-        for variable, value in zip(variables, best, strict=True):
-            variable.set_value(value, skip_validation=True)
-        status: solvers.Status
-        if math.isfinite(self.cost):
-            status = "optimal" if self.proven else "time_limit"
-        else:
-            status = "no_solution" if self.open else "infeasible"
+        solvers.set_values(variables, best)
+        status = solvers.ending(math.isfinite(self.cost), self.proven, infeasible=not self.open)
         seconds = time.monotonic() - self.started
         return solvers.Outcome(status, self.cost, self.bound, self.solver, seconds), history
 

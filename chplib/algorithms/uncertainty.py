@@ -52,6 +52,22 @@ class BudgetSet:
         reaches = filter(None, (self.up.get(key, 0), -self.down.get(key, 0)))
         return [(share, share * reach) for reach in reaches for share in sorted(shares) if share]
 
+    def steepest(self, slopes: Mapping[Any, float]) -> Scenario:
+        """Maximise Σ slope × value over the set. Greed is exact for budgets like these."""
+        reach = {
+            key: self.up.get(key, 0) if slope > 0 else -self.down.get(key, 0)
+            for key, slope in slopes.items()
+        }
+        scenario, left = dict(self.nominal), [size for _, size in self.budgets]
+        for key in sorted(slopes, key=lambda key: -slopes[key] * reach[key]):
+            if slopes[key] * reach[key] > 0:
+                groups = [i for i, (keys, _) in enumerate(self.budgets) if key in keys]
+                share = min([1.0, *(left[i] for i in groups)])
+                scenario[key] += share * reach[key]
+                for i in groups:
+                    left[i] -= share
+        return scenario
+
     def contains(self, scenario: Mapping[Any, float], tolerance: float = 1e-7) -> bool:
         shares = {}
         for key, nominal in self.nominal.items():

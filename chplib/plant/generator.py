@@ -4,10 +4,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.limits import keep_above, keep_below
+
 
 def add_generator(block: pyo.Block, hours: pyo.Set, low: Any, high: Any, efficiency: Any) -> None:
     """Add a unit with low <= output <= high, which burns fuel = output / η."""
     block.output = pyo.Var(hours, within=pyo.NonNegativeReals)
-    block.at_least = pyo.Constraint(hours, rule=lambda b, t: b.output[t] >= low)
-    block.at_most = pyo.Constraint(hours, rule=lambda b, t: b.output[t] <= high)
+    keep_above(block, "at_least", block.output, low)
+    keep_below(block, "at_most", block.output, high)
     block.fuel = pyo.Expression(hours, rule=lambda b, t: b.output[t] / efficiency)

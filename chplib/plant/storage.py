@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
+from chplib.plant.limits import keep_above, keep_below
 from chplib.proof import require_at_most, require_between, require_equal
 
 
@@ -43,28 +44,33 @@ def add_storage(block: pyo.Block, hours: pyo.Set, store: Storage) -> None:
         inflow = store.charge_efficiency * b.charge[t] - b.drawn[t]
         return b.level[t] == store.retention * before + inflow
 
-    block.floor = pyo.Constraint(hours, rule=lambda b, t: b.level[t] >= store.min_level)
-    block.ceiling = pyo.Constraint(hours, rule=lambda b, t: b.level[t] <= store.max_level)
-    block.intake = pyo.Constraint(hours, rule=lambda b, t: b.charge[t] <= store.max_charge)
-    block.outlet = pyo.Constraint(hours, rule=lambda b, t: b.discharge[t] <= store.max_discharge)
+    keep_above(block, "floor", block.level, store.min_level)
+    keep_below(block, "ceiling", block.level, store.max_level)
+    keep_below(block, "intake", block.charge, store.max_charge)
+    keep_below(block, "outlet", block.drawn, store.max_discharge, store.discharge_efficiency)
 
 
 def forbid_simultaneous_flows(
-    block: pyo.Block, hours: pyo.Set, largest_charge: float, largest_discharge: float
+    block: pyo.Block,
+    hours: pyo.Set,
+    largest_charge: float,
+    largest_discharge: float,
+    charging: Any = None,
 ) -> None:
-    """Let a store charge or discharge in an hour, but not both.
+    """Let a store charge or discharge in an hour, but not both. `charging` may be decided already.
 
     The big-Ms are the rates of the largest store on offer, so they cut off no valid flow.
     """
-    block.charging = pyo.Var(hours, within=pyo.Binary)
+    if charging is None:
+        block.charging = charging = pyo.Var(hours, within=pyo.Binary)
 
     @block.Constraint(hours)
     def charge_mode(b: pyo.Block, t: int) -> Any:
-        return b.charge[t] <= largest_charge * b.charging[t]
+        return b.charge[t] <= largest_charge * charging[t]
 
     @block.Constraint(hours)
     def discharge_mode(b: pyo.Block, t: int) -> Any:
-        return b.discharge[t] <= largest_discharge * (1 - b.charging[t])
+        return b.discharge[t] <= largest_discharge * (1 - charging[t])
 
 
 def audit_storage(

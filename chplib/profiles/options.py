@@ -6,37 +6,34 @@ from pydantic import ValidationError
 
 from chplib.errors import InputError
 from chplib.parameters import Parameters, about, explanation
+from chplib.reader_options import READER_OPTIONS
+
+
+def _option(name: str, description: str) -> Any:
+    return about("", description, valid=READER_OPTIONS[name])
 
 
 class Options(Parameters):
     """None leaves a question to the file, which must then answer it."""
 
-    unit: Annotated[str | None, about("", "The column's unit", valid="such as kWh or EUR/MWh")] = (
-        None
-    )
-    timezone: Annotated[
-        str | None, about("", "The zone of local stamps", valid="such as Europe/Berlin")
-    ] = None
-    dayfirst: Annotated[
-        bool | None, about("", "Whether 01/02/2024 is 1 February", valid="True or False")
-    ] = None
+    unit: Annotated[str | None, _option("unit", "The column's unit")] = None
+    timezone: Annotated[str | None, _option("timezone", "The zone of local stamps")] = None
+    dayfirst: Annotated[bool | None, _option("dayfirst", "Whether 01/02/2024 is 1 February")] = None
     stamps: Annotated[
-        Literal["start", "end"] | None,
-        about("", "Which end of its interval a stamp marks", valid="'start' or 'end'"),
+        Literal["start", "end"] | None, _option("stamps", "Which end of its interval a stamp marks")
     ] = None
     decimal: Annotated[
         Literal["point", "comma"] | None,
-        about("", "The decimal mark, where 1.234 could be either", valid="'point' or 'comma'"),
+        _option("decimal", "The decimal mark, where 1.234 could be either"),
     ] = None
     gaps: Annotated[
         Literal["interpolate", "zero"] | None,
-        about("", "How to fill missing rows and text cells", valid="'interpolate' or 'zero'"),
+        _option("gaps", "How to fill missing rows and text cells"),
     ] = None
     cumulative: Annotated[
-        bool | None,
-        about("", "Whether the column is a meter's running total", valid="True or False"),
+        bool | None, _option("cumulative", "Whether the column is a meter's running total")
     ] = None
-    sheet: Annotated[str | None, about("", "The workbook's sheet", valid="its name")] = None
+    sheet: Annotated[str | None, _option("sheet", "The workbook's sheet")] = None
 
     @classmethod
     def checked(cls, **values: Any) -> Self:

@@ -16,7 +16,6 @@ CLOCK = (
 )
 TIME = re.sub(r"\?P<\w+>", "?:", CLOCK)
 UNTIL = r"\s+(?:-|to|bis)\s+|\s*[–—]\s*"
-STAMP = rf"(?P<date>{DATE})(?:T|,? +)(?P<time>.+)"
 
 _KINDS = {
     "number": r"[+−-]?(?=[.,]?\d)[\d.,'’\s]+(?:e[+-]?\d+)?",

@@ -13,6 +13,7 @@ import nbformat
 from chplib import results_file
 from chplib.errors import ChplibError, InputError
 from chplib.publishing import runner
+from chplib.publishing.execution import execute
 from chplib.resources import PACKAGE, data_folder, notebook_path
 from chplib.studies import STUDIES
 
@@ -59,7 +60,7 @@ def current_page(notebook: Path, root: Path) -> Path:
 
     def run() -> None:
         executed.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(runner.execute(notebook, {}, executed.parent), executed)
+        nbformat.write(execute(notebook, {}, executed.parent), executed)
 
     _kept_fresh(notebook, [executed], run)
     return executed

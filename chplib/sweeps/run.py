@@ -13,7 +13,6 @@ from chplib.csv_files import write_csv
 from chplib.errors import InputError
 from chplib.publishing.tables import written
 from chplib.sweeps import executors
-from chplib.sweeps.plot import plot
 from chplib.sweeps.points import Folder, grid_points
 
 _FIRST = ["status", "objective", "bound", "proven_gap", "seconds"]
@@ -65,6 +64,8 @@ def sweep(
         results.reindex(columns=order).rename(columns={n: f"{n}_result" for n in grid})
     )
     write_csv(table, folder.path / "sweep.csv")
+    from chplib.sweeps.plot import plot  # every worker loads this module, and needs no seaborn
+
     plot(table, list(grid), study).savefig(folder.path / "sweep.png", dpi=130)
     return table
 

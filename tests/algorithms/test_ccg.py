@@ -174,3 +174,32 @@ def test_an_unbounded_second_stage_is_an_error(solver):
 
 def test_no_time_means_no_solution():
     assert solve_robust(*warehouses(*ZENG_ZHAO), DEMANDS, time_limit=0).status == "no_solution"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_values_skip_proofs_and_still_equal_enumeration(solver, seed):
+    rng, sites, towns = np.random.default_rng(seed), range(3), range(7)
+    sizing, freight = rng.uniform(5, 30, 3), rng.uniform(1, 90, (3, 7))
+    nominal, up = (dict(enumerate(rng.uniform(10, 90, 7).round())) for _ in range(2))
+    model = pyo.ConcreteModel()
+    model.size = pyo.Var(sites, within=pyo.NonNegativeReals)
+    model.cost = pyo.Objective(expr=sum(sizing[i] * model.size[i] for i in sites))
+
+    def recourse(stage, demand):
+        stage.ship = pyo.Var(sites, towns, within=pyo.NonNegativeReals)
+        stage.stock = pyo.Constraint(sites, rule=lambda s, i: sum(s.ship[i, :]) <= model.size[i])
+        stage.serve = pyo.Constraint(towns, rule=lambda s, j: sum(s.ship[:, j]) >= demand[j])
+        return sum(freight[key] * stage.ship[key] for key in stage.ship)
+
+    outcome = solve_robust(model, recourse, BudgetSet(nominal, up, budgets=[(towns, 2)]), solver)
+    corners = [
+        {j: nominal[j] + up[j] * (j in pair) for j in towns}
+        for pair in itertools.combinations(towns, 2)
+    ]
+    model.worst, model.stage = pyo.Var(), pyo.Block(range(len(corners)))
+    model.cut = pyo.Constraint(
+        range(len(corners)), rule=lambda m, v: m.worst >= recourse(m.stage[v], corners[v])
+    )
+    model.cost.set_value(model.cost.expr + model.worst)
+    assert outcome.status == "optimal"
+    assert outcome.objective == pytest.approx(solvers.solve(model, "highs").objective, rel=2e-6)

@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from chplib.algorithms.bcd import local_worst_cases, steepest
+from chplib.algorithms.bcd import local_worst_cases
 from chplib.algorithms.max_min import solve_max_min
 from chplib.algorithms.scenario_reduction import fast_forward
 from chplib.algorithms.uncertainty import BudgetSet
@@ -83,7 +83,7 @@ def test_the_steepest_step_beats_every_point_of_a_grid(seed):
         for shares in itertools.product([-1, -0.5, 0, 0.5, 1], repeat=4)
     )
     best = max(sum(slopes[k] * p[k] for k in keys) for p in points if region.contains(p))
-    step = steepest(region, slopes)
+    step = region.steepest(slopes)
     assert region.contains(step)
     assert sum(slopes[k] * step[k] for k in keys) == pytest.approx(best)
 

@@ -6,8 +6,8 @@ import pandas as pd
 import papermill
 import pytest
 
+from chplib.publishing.execution import ThisPython
 from chplib.publishing.page import render_page
-from chplib.publishing.runner import ThisPython
 from chplib.resources import notebook_path
 
 pytestmark = pytest.mark.notebook

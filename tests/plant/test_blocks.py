@@ -65,3 +65,14 @@ def test_only_simultaneous_flows_can_destroy_energy_in_one_hour(one_way, destroy
         forbid_simultaneous_flows(model, model.hours, 10, 10)
     model.cost = pyo.Objective(expr=model.discharge[0] - model.charge[0])
     assert solvers.solve(model).objective == pytest.approx(-destroyed)
+
+
+@pytest.mark.parametrize("as_variable", [False, True])
+def test_a_limit_is_the_same_as_a_bound_and_as_a_row(as_variable):
+    model = pyo.ConcreteModel()
+    model.hours, model.size = pyo.RangeSet(0, 1), pyo.Var(bounds=(10, 10))
+    size = model.size if as_variable else 10
+    add_storage(model, model.hours, Storage(size / 10, 9 * size, size, size / 2, 1, 0.8))
+    model.gain = pyo.Objective(expr=model.discharge[1] - model.level[1], sense=pyo.maximize)
+    assert solvers.solve(model).objective == pytest.approx(5 - 1)
+    assert model.nconstraints() == (10 if as_variable else 2)

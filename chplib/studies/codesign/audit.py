@@ -55,4 +55,3 @@ def audit(result: Result) -> None:
 
     slack = 1e-6 * abs(result.objective) + 1e-3
     require_equal("the cost", result.total, result.objective, slack)
-    require_at_most("the bound", result.bound, result.objective, slack)

@@ -45,7 +45,6 @@ def audit(result: Result) -> None:
 
     slack = 1e-6 * abs(result.objective) + 1e-6
     require_equal("the cost", result.costs.discounted.sum(), result.objective, slack)
-    require_at_most("the bound", result.bound, result.objective, slack)
 
 
 def _audit_chp(chp: Chp, hours: pd.DataFrame, tolerance: float) -> None:

@@ -60,7 +60,8 @@ class Decomposition:
         models = (day_model(case, day, portfolio) for day in days)
         lower, upper, tables = 0.0, 0.0, []
         # Half the gap goes to the days, and half is left for telling portfolios apart.
-        solved = solvers.solve_each(models, self.settings.solver, gap=self.settings.gap / 2)
+        solver, gap = self.settings.solver, self.settings.gap / 2
+        solved = solvers.solve_each(models, solver, gap=gap, options=solvers.quick_start(solver))
         with closing(solved):
             for day, (model, outcome) in zip(days, solved, strict=True):
                 if not outcome.has_solution:

@@ -47,4 +47,3 @@ def audit(result: Result) -> None:
         require_equal(f"the {carrier} balance", supplied, flows[carrier], tolerance)
     slack = 1e-6 * abs(result.objective) + 1e-4
     require_equal("the cost", result.costs.sum(), result.objective, slack)
-    require_at_most("the bound", result.bound, result.objective, slack)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import pyomo.environ as pyo
 
-from chplib.plant.storage import add_storage
+from chplib.plant.storage import add_storage, forbid_simultaneous_flows
 from chplib.studies.storage_value import catalogue
 from chplib.studies.storage_value.case import CARRIERS, SOURCES, Case
 
@@ -53,9 +53,7 @@ def add_electricity(
     block.battery = battery = pyo.Block()
     add_storage(battery, hours, store)
     battery.refilled = pyo.Constraint(expr=battery.level[hours.last()] == store.start_level)
-    for t in hours:
-        battery.intake[t] = battery.charge[t] <= store.max_charge * plan.charging[t]
-        battery.outlet[t] = battery.discharge[t] <= store.max_discharge * (1 - plan.charging[t])
+    forbid_simultaneous_flows(battery, hours, store.max_charge, store.max_discharge, plan.charging)
 
     @block.Constraint(hours if block is not plan else [])
     def declared_trade(b: pyo.Block, t: int) -> Any:

@@ -5,16 +5,17 @@ import json
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 
 from chplib import solvers
+from chplib.algorithms.max_min import solve_max_min
 from chplib.errors import InfeasibleError, InputError
 from chplib.studies.adaptive_robust import Case, Plant, sampling, shortage, worst_day
 from chplib.studies.adaptive_robust.day_costs import day_costs
-from chplib.studies.adaptive_robust.model import day_model
-from chplib.studies.adaptive_robust.nested import nested_worst_case
+from chplib.studies.adaptive_robust.model import Site, add_day, by_hour, day_model
 from chplib.studies.adaptive_robust.paper_method import bcd_days
-from chplib.studies.adaptive_robust.plant import Day, deterrent
+from chplib.studies.adaptive_robust.plant import Day, deterrent, heat_ratio
 from chplib.studies.adaptive_robust.worst_case import WorstCase
 
 ENGINE = Plant(chp_kw=40, electric_efficiency=0.25, heat_efficiency=0.5)
@@ -126,6 +127,22 @@ def test_bad_arguments_are_named():
         worst_day(ENGINE, day, resistor_kw=5)
     with pytest.raises(ValueError, match="budget = 49"):
         worst_day(ENGINE, day, budget=49)
+
+
+def nested_worst_case(plant, day, deviation, budget, solver, **limits):
+    """Solve the paper's Eqs. 1 to 5 over its Eqs. 14 to 31, for a plant that cannot fail."""
+    model, forecast = pyo.ConcreteModel(), by_hour(day.loads)
+    model.share = pyo.Var(list(forecast), bounds=(0, 1))
+    model.within_budget = pyo.Constraint(expr=sum(model.share.values()) <= budget)
+    model.gain = pyo.Objective(expr=0, sense=pyo.maximize)
+    loads = {key: kw * (1 + deviation * model.share[key]) for key, kw in forecast.items()}
+
+    def operate(block):
+        cost = add_day(block, Site.of(plant), day, loads)
+        block.chp_heat.setub(heat_ratio(plant) * plant.chp_kw)
+        return cost
+
+    return solve_max_min(model, operate, deterrent(plant, day), solver, **limits)
 
 
 @pytest.mark.parametrize(("seed", "budget"), [(59, 1.5), (48, 4), (11, 1.5)])

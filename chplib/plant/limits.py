@@ -1,0 +1,24 @@
+"""Limits on hourly flows. One that is a number becomes a bound, which costs the solver no row."""
+
+from numbers import Real
+from typing import Any
+
+import pyomo.environ as pyo
+
+
+def keep_above(block: pyo.Block, name: str, flow: pyo.Var, least: Any) -> None:
+    """Require flow >= least. If that needs constraints, they go by `name`."""
+    if isinstance(least, Real):
+        flow.setlb(float(least))
+    else:
+        rows = pyo.Constraint(flow.index_set(), rule=lambda _, t: flow[t] >= least)
+        block.add_component(name, rows)
+
+
+def keep_below(block: pyo.Block, name: str, flow: pyo.Var, most: Any, factor: Any = 1) -> None:
+    """Require factor × flow <= most, for a factor above 0."""
+    if isinstance(most, Real) and isinstance(factor, Real):
+        flow.setub(float(most) / float(factor))
+    else:
+        rows = pyo.Constraint(flow.index_set(), rule=lambda _, t: factor * flow[t] <= most)
+        block.add_component(name, rows)

@@ -1,0 +1,48 @@
+"""Execute a notebook with papermill, and raise its errors as they were."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from chplib import errors
+
+
+class ThisPython(AsyncKernelManager):
+    """Starts the kernel in the running Python, whatever kernels the user has registered."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=[*command, "--log-level=ERROR"], language="python")
+
+    async def interrupt_kernel(self) -> None:  # type: ignore[override]
+        """Skip the interrupt before the kernel and its solvers are killed: it only prints noise."""
+
+
+def execute(path: Path, injected: dict[str, Any], folder: Path) -> nbformat.NotebookNode:
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        return papermill.execute_notebook(
+            nbformat.read(path, as_version=4),
+            None,
+            parameters=injected,
+            kernel_manager_class=ThisPython,
+            shutdown_kernel="immediate",
+            resources={"metadata": {"path": str(folder)}},
+            progress_bar={"desc": f"Running {path.stem}", "unit": "cell", "mininterval": 1},
+        )
+    except papermill.PapermillExecutionError as error:
+        if hasattr(errors, error.ename):
+            raise getattr(errors, error.ename)(error.evalue) from None
+        raise errors.ChplibError(
+            f"The notebook failed with {error.ename}: {error.evalue}\nin this cell:\n{error.source}"
+        ) from None
+    except DeadKernelError:
+        raise errors.ChplibError("The notebook was stopped. Earlier results are intact.") from None
