@@ -19,10 +19,13 @@ lint: .venv/installed
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m check_jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
-bench: .venv/installed
-	$(BIN)/python tests/benchmarks/budgets.py
-	$(BIN)/python tests/benchmarks/out_of_sample.py
-	$(BIN)/python tests/benchmarks/reading.py
+bench: .venv/installed .venv-peers/installed
+	$(BIN)/python tests/benchmarks/run.py $(TABLES)
+
+.venv-peers/installed: tests/benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install -r $<
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11")'

@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 from pathlib import Path
@@ -48,6 +49,10 @@ def default_runs(tmp_path_factory):
 
     run_of.root = folder
     return run_of
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each collection of a model's garbage walks through all that was imported
 
 
 @pytest.hookimpl(tryfirst=True)

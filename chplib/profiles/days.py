@@ -9,7 +9,7 @@ from chplib.errors import InputError
 from chplib.profiles.reduction import Reduction
 from chplib.profiles.sources import Source, hourly_table, read_hourly
 
-MAX_HOURS = 336
+MAX_HOURS = 240
 
 
 def scale_peaks(table: pd.DataFrame, peaks: dict[str, float]) -> pd.DataFrame:

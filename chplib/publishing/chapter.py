@@ -1,6 +1,7 @@
 """What a notebook calls to read its parameters, show its results and store them."""
 
 import ast
+import gc
 import inspect
 import io
 import re
@@ -24,6 +25,9 @@ from chplib.style import use_book_style
 def begin(study: ModuleType, namespace: Mapping[str, Any]) -> tuple[Any, Any]:
     """Return the case and the settings that the notebook's parameters describe."""
     use_book_style()
+    # Spare later collections a walk through all that was imported: a seventh of a solve's time.
+    gc.collect()
+    gc.freeze()
     names = [*study.Case.model_fields, *study.Settings.model_fields, "format_version"]
     # papermill only warns of a misspelt name, so look at what it injected.
     for cell in namespace.get("In", []):

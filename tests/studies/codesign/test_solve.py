@@ -89,7 +89,7 @@ def test_a_design_costs_the_same_when_fixed_and_operated():
 
 
 def test_a_time_limit_gives_a_design_marked_unproven():
-    result = solve(Case(), "highs", gap=0, time_limit=8)
+    result = solve(Case(), gap=0, time_limit=5)
     assert result.status == "unproven"
     assert result.bound < result.objective
 

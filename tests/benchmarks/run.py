@@ -1,0 +1,80 @@
+"""Run the benchmarks, and write their tables into the book. The machine should be idle."""
+
+import argparse
+import os
+import platform
+import re
+import sys
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+import budgets
+import methods
+import peers
+import scaling
+from measuring import HERE, ROOT, BenchmarkError
+
+TABLES = {
+    "methods": methods.table,
+    "peers": peers.table,
+    "scaling": scaling.table,
+    "sweep": scaling.sweep_table,
+    "budgets": budgets.table,
+}
+
+
+def machine():
+    listing = Path("/proc/cpuinfo")
+    named = listing.exists() and re.search(r"model name\s*: (.*)", listing.read_text())
+    packages = [f"{name} {version(name)}" for name in ("cbcbox", "highspy", "pyscipopt", "pyomo")]
+    pins = re.findall(r"(oemof.solph|pypsa|rsome)==(.*)", (HERE / "peers.txt").read_text())
+    return (
+        f"The machine has {os.cpu_count()} cores ({named[1] if named else platform.machine()}), "
+        f"{platform.system()} and Python {platform.python_version()}.\n"
+        f"The packages are {', '.join([*packages, *map(' '.join, pins)])}."
+    )
+
+
+def markdown(rows):
+    lines = []
+    for row in rows:
+        lines.append(f"| {' | '.join(row)} |")
+        print(lines[-1], flush=True)
+    return "\n".join([lines[0], "|---" * lines[0].count(" |") + "|", *lines[1:]])
+
+
+def with_block(page, name, content):
+    """Replace what stands between a block's two marks."""
+    before, rest = page.split(opening := f"<!-- measured: {name} -->\n")
+    return f"{before}{opening}\n{content}\n\n{rest[rest.index('<!-- end -->') :]}"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"some of {', '.join(TABLES)}; default: all")
+    parser.add_argument("--tiny", action="store_true", help="only try the benchmarks out")
+    parser.add_argument("--page", type=Path, help="default: the book's, unless the run is tiny")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - set(TABLES):
+        parser.error(f"There is no table {min(unknown)!r}. Choose from {', '.join(TABLES)}.")
+    page = arguments.page or (None if arguments.tiny else ROOT / "book/reference/performance.md")
+    if page and arguments.tables and machine() not in page.read_text(encoding="utf-8"):
+        print("The page's other tables are from another machine, so it stays as it is.")
+        page = None
+    blocks = {"machine": machine()}
+    with tempfile.TemporaryDirectory() as folder:
+        for name in arguments.tables or TABLES:
+            blocks[name] = markdown(TABLES[name](Path(folder), arguments.tiny))
+    if page:
+        text = page.read_text(encoding="utf-8")
+        for name, content in blocks.items():
+            text = with_block(text, name, content)
+        page.write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except BenchmarkError as error:
+        sys.exit(str(error))
