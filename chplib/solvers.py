@@ -156,8 +156,9 @@ def _load(
     if (duals := model.component("dual")) is not None:
         duals.clear()
         for key, dual in answer.duals.items():
-            # A constraint with two sides is written as two rows.
-            duals[problem.rows[key]] = duals.get(problem.rows[key], 0.0) + dual
+            # A constraint with two sides is written as two rows, and Pyomo may add one of its own.
+            if (row := problem.rows.get(key)) is not None:
+                duals[row] = duals.get(row, 0.0) + dual
     objective = sense * math.inf if answer.objective is None else answer.objective
     if answer.status == "infeasible":
         bound = objective

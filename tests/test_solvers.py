@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 from chplib import solvers
+from chplib.backends import cbc
 from chplib.errors import InputError, SolverError
 
 
@@ -173,7 +174,8 @@ def test_unknown_solver_names_the_nearest():
 
 
 @pytest.mark.parametrize(
-    ("limit", "status", "cost"), [(2, "optimal", 3), (0, "infeasible", math.inf)]
+    ("limit", "status", "cost"),
+    [(2, "optimal", 3), (1 - 1e-15, "optimal", 3), (0, "infeasible", math.inf)],
 )
 def test_a_model_of_constants_alone(solver, limit, status, cost):
     model = pyo.ConcreteModel()
@@ -189,4 +191,11 @@ def test_a_model_of_bounds_alone(solver):
     model = pyo.ConcreteModel()
     model.x = pyo.Var(bounds=(-2, None))
     model.gain = pyo.Objective(expr=5 - model.x, sense=pyo.maximize)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     assert (solvers.solve(model, solver).objective, model.x.value) == (7, -2)
+
+
+@pytest.mark.parametrize("printed", ["Upper bound: -1.79769e+308", "Lower bound: 1.79769e+308"])
+def test_cbcs_infinity_is_no_bound(printed):
+    answer = cbc._read("Stopped on time (no integer solution) - objective value 0", printed)
+    assert (answer.status, answer.bound) == ("no_solution", None)

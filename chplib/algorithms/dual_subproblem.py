@@ -87,6 +87,8 @@ def worst_case(
         dual = _dual_model(stage.rows, uncertainty, cap)
         left = deadline - time.monotonic()
         outcome = solvers.solve(dual, solver, time_limit=left, options=solvers.bound_first(solver))
+        if outcome.status == "infeasible":  # prices of zero are always feasible
+            raise SolverError(f"{solver} calls the dual subproblem infeasible. Rescale the model.")
         if outcome.bound <= TOLERANCE:
             return Worst(0.0 if stage.cost is None else cost, [scenario])
         if outcome.status == "unbounded":

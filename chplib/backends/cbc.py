@@ -16,6 +16,7 @@ from chplib.backends.exchange import Answer, Request, lp_file
 from chplib.errors import SolverError
 
 write = lp_file
+_INFINITY = 1e18  # CBC's stand-ins for it lie beyond this
 
 
 @cache
@@ -98,6 +99,8 @@ def _read(solution: str, log: str) -> Answer:
     if printed := re.search(r"^(Lower|Upper) bound:\s+(\S+)", log, re.MULTILINE):
         outwards = -1 if printed[1] == "Lower" else 1
         bound = float(printed[2]) + outwards * 5e-6 * abs(float(printed[2]))
+        if abs(bound) > _INFINITY:  # it has no bound yet, and prints this with either sign
+            bound = None
     if not verdict.startswith(("Optimal", "Stopped")):
         raise SolverError(f"CBC ended with: {verdict}")
     # Stopped early, CBC writes out the relaxation or an unfinished LP as if it were a solution.
@@ -106,7 +109,7 @@ def _read(solution: str, log: str) -> Answer:
     ):
         return Answer("no_solution", bound=bound)
     objective = float(verdict.split()[-1])
-    if abs(objective) > 1e18:  # CBC's stand-in for infinity, which it can call optimal
+    if abs(objective) > _INFINITY:  # which it can call optimal
         return Answer("unbounded")
     if verdict.startswith("Optimal") and "within gap" not in verdict + log:
         bound = objective

@@ -8,22 +8,21 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from chplib.backends.exchange import Answer, Problem, Request
+from chplib.backends.exchange import Answer, Problem, Request, lp_file
 from chplib.errors import SolverError
 
 
-def write(model: pyo.ConcreteModel, _: Path) -> Problem:
-    """Compile the model. Where constants alone settle it, the content is its answer."""
+def write(model: pyo.ConcreteModel, path: Path) -> Problem:
     try:
         form = LinearStandardFormCompiler().write(
             model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
         )
     except InfeasibleConstraintException:
-        free = (v for v in model.component_data_objects(pyo.Var) if not v.fixed)
-        return Problem(Answer("infeasible"), dict(enumerate(free)), {})
-    [objective], [offset] = form.objectives, form.c_offset
+        # The compiler allows no rounding in a row of constants, so HiGHS must judge it.
+        return lp_file(model, path)
     if not form.columns:
-        return Problem(Answer("optimal", float(offset), float(offset)), {}, {})
+        return lp_file(model, path)
+    [objective], [offset] = form.objectives, form.c_offset
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = len(form.rows), len(form.columns)
     lp.sense_, lp.offset_ = highspy.ObjSense(int(objective.sense)), offset
@@ -46,15 +45,14 @@ def write(model: pyo.ConcreteModel, _: Path) -> Problem:
     return Problem(lp, dict(enumerate(form.columns)), rows)
 
 
-def run(matrix: highspy.HighsLp | Answer, request: Request) -> Answer:
-    if isinstance(matrix, Answer):
-        return matrix
+def run(content: highspy.HighsLp | Path, request: Request) -> Answer:
     highs = highspy.Highs()
     options = {"output_flag": False, "mip_rel_gap": request.gap, "time_limit": request.seconds_left}
     for name, value in {**options, **request.options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolverError(f"HiGHS refused the option {name} = {value!r}.")
-    if highs.passModel(matrix) == highspy.HighsStatus.kError:
+    read = highs.readModel(str(content)) if isinstance(content, Path) else highs.passModel(content)
+    if read == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model. Look for a huge or an undefined number in it.")
     highs.run()
     verdict = highs.getModelStatus().name
@@ -68,7 +66,9 @@ def run(matrix: highspy.HighsLp | Answer, request: Request) -> Answer:
     if verdict not in ("kOptimal", "kTimeLimit"):
         raise SolverError(f"HiGHS ended with: {highs.modelStatusToString(highs.getModelStatus())}")
     info, solution = highs.getInfo(), highs.getSolution()
-    bound = info.mip_dual_bound if len(matrix.integrality_) else None
+    lp = highs.getLp() if isinstance(content, Path) else content
+    columns, rows = lp.col_names_ or range(lp.num_col_), lp.row_names_ or range(lp.num_row_)
+    bound = info.mip_dual_bound if len(lp.integrality_) else None
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Answer("no_solution", bound=bound)
     if bound is None and verdict == "kOptimal":
@@ -77,6 +77,8 @@ def run(matrix: highspy.HighsLp | Answer, request: Request) -> Answer:
         "optimal" if verdict == "kOptimal" else "time_limit",
         info.objective_function_value,
         bound,
-        dict(enumerate(solution.col_value)),
-        dict(enumerate(solution.row_dual)) if request.duals and solution.dual_valid else {},
+        dict(zip(columns, solution.col_value, strict=True)),
+        dict(zip(rows, solution.row_dual, strict=True))
+        if request.duals and solution.dual_valid
+        else {},
     )

@@ -203,3 +203,28 @@ def test_many_values_skip_proofs_and_still_equal_enumeration(solver, seed):
     model.cost.set_value(model.cost.expr + model.worst)
     assert outcome.status == "optimal"
     assert outcome.objective == pytest.approx(solvers.solve(model, "highs").objective, rel=2e-6)
+
+
+def cover(rounded_row=False):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(within=pyo.NonNegativeReals)
+    model.cost = pyo.Objective(expr=model.x)
+
+    def recourse(stage, demand):
+        stage.y = pyo.Var(within=pyo.NonNegativeReals)
+        stage.met = pyo.Constraint(expr=stage.y + model.x >= demand[0])
+        if rounded_row:
+            stage.floor = pyo.Constraint(expr=0.3 * model.x >= 0.9)
+        return 3 * stage.y
+
+    return model, recourse, BudgetSet({0: 1}, {0: 1})
+
+
+def test_a_row_of_first_stage_variables_may_be_missed_by_rounding(solver):
+    assert solve_robust(*cover(rounded_row=True), solver).objective == pytest.approx(3)
+
+
+def test_running_out_of_time_proves_nothing():
+    for limit in np.linspace(0, 0.06, 8):
+        outcome = solve_robust(*cover(), time_limit=limit)
+        assert outcome.bound - 1e-6 <= 2 <= outcome.objective + 1e-6

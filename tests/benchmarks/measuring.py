@@ -80,7 +80,9 @@ def ask(job, request, limit, python=sys.executable, once=False):
         usage = measure(command, limit=limit + 30)
         reply = json.loads(usage.output.splitlines()[-1]) if usage.finished else {"finished": False}
         if not reply.get("finished", True):
-            reply["seconds"] = min(reply.get("seconds", limit), limit)
+            if reply.get("seconds", limit) < 0.9 * limit:
+                raise BenchmarkError(f"{job} gave up before its time limit: {reply}")
+            reply["seconds"] = limit
         answers.append(Answer(**reply, gigabytes=usage.gigabytes))
     middle = statistics.median_low(answer.seconds for answer in answers)
     return next(answer for answer in answers if answer.seconds == middle)

@@ -2,7 +2,7 @@
 
 import cases
 from cells import duration, gap_left, ratio, verdict
-from measuring import ask, require_agreement
+from measuring import BenchmarkError, ask, require_agreement
 
 SOLVERS = {"cbc": "CBC", "highs": "HiGHS"}
 # The study, what the row is called, its fields, the gap, the target, and the time limit.
@@ -16,7 +16,7 @@ SCIP_SEEDS = 5
 
 def table(folder, tiny):
     yield "Work", "Against", "chplib", "The other", "Ratio", "Target"
-    for study, name, fields, gap, target, limit in RACES:
+    for study, name, fields, gap, target, limit in RACES[-1:] if tiny else RACES:
         for solver in [] if tiny else SOLVERS:
             work = f"`{study}`, {name}, {100 * gap:g}%"
             yield _against_the_paper(work, study, fields, solver, gap, target, limit, tiny)
@@ -47,6 +47,8 @@ def _against_the_paper(work, study, fields, solver, gap, target, limit, tiny):
         _solve(study, fields, limit, tiny, solver=solver, gap=gap, method=method)
         for method in ("default", "paper")
     )
+    if not (target or (ours.finished and theirs.finished)):
+        raise BenchmarkError(f"{work} must finish on both sides, to show that they agree.")
     return _row(work, f"the paper's method, on {SOLVERS[solver]}", ours, theirs, target)
 
 

@@ -4,7 +4,6 @@ import pandas as pd
 import pyomo.environ as pyo
 import scipy.sparse  # noqa: F401  (loaded before the clock starts)
 from job import answer
-from pyomo.common.gc_manager import PauseGC
 
 from chplib import solvers
 from chplib.plant.generator import add_generator
@@ -48,5 +47,4 @@ def dispatch(file, site, limit):
     return {"objective": outcome.objective, "finished": outcome.status == "optimal"}
 
 
-with PauseGC():  # Python would search the growing model for garbage again and again
-    answer(dispatch)
+answer(dispatch)

@@ -6,7 +6,6 @@ from job import answer
 from oemof import solph
 from oemof.solph import Flow
 from oemof.solph.components import Converter, GenericStorage, Sink, Source
-from pyomo.common.gc_manager import PauseGC
 
 
 def dispatch(file, site, limit):
@@ -49,5 +48,4 @@ def dispatch(file, site, limit):
     return {"objective": model.objective()}
 
 
-with PauseGC():  # Python would search the growing model for garbage again and again
-    answer(dispatch)
+answer(dispatch)
