@@ -90,7 +90,7 @@ def _separator(text: str) -> str:
     """Judge by the lines that hold data. Commas come last, because they may be decimal marks."""
     if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', text):
         return declared[1]
-    lines = [re.sub(r'"[^"]*"', "0", line) for line in text[:100_000].splitlines()[:400]]
+    lines = [re.sub(r'"[^"]*"', '"0"', line) for line in text[:100_000].splitlines()[:400]]
     data = [line for line in lines if re.match(r"\W*\d", line)][-50:] or [*filter(str.strip, lines)]
     for separator in "\t;|":
         if 2 * sum(separator in line for line in data) > len(data):
