@@ -62,15 +62,18 @@ def main():
     if page and arguments.tables and machine() not in page.read_text(encoding="utf-8"):
         print("The page's other tables are from another machine, so it stays as it is.")
         page = None
-    blocks = {"machine": machine()}
+
+    def write(name, content):
+        if page:
+            text = with_block(page.read_text(encoding="utf-8"), name, content)
+            page.write_text(text, encoding="utf-8")
+
+    write("machine", machine())
+    for name in [] if arguments.tables else TABLES:
+        write(name, "Not measured yet.")  # so that a run that is stopped leaves no mix of two
     with tempfile.TemporaryDirectory() as folder:
         for name in arguments.tables or TABLES:
-            blocks[name] = markdown(TABLES[name](Path(folder), arguments.tiny))
-    if page:
-        text = page.read_text(encoding="utf-8")
-        for name, content in blocks.items():
-            text = with_block(text, name, content)
-        page.write_text(text, encoding="utf-8")
+            write(name, markdown(TABLES[name](Path(folder), arguments.tiny)))
 
 
 if __name__ == "__main__":
