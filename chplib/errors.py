@@ -17,7 +17,14 @@ class InfeasibleError(ChplibError, ValueError):
 
 
 class SolverError(ChplibError, RuntimeError):
-    """The solver failed, ran out of time with no solution, or gave one that fails the audit."""
+    """The solver failed, or ran out of time with no solution."""
+
+
+class RejectedError(SolverError):
+    """The model does not accept an answer. The argument says why."""
+
+    def __str__(self) -> str:
+        return f"The model rejects the answer: {self.args[0]}"
 
 
 def nearest(word: object, choices: Iterable[str]) -> str:

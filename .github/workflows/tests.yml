@@ -41,6 +41,8 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: "22"
+      - if: runner.os == 'Linux'
+        run: sudo apt-get update && sudo apt-get install -y glpk-utils
       - run: npm --prefix book/live ci
       - run: npm --prefix book/live run lint
       - run: python -m pip install -c constraints.txt -e ".[dev]"

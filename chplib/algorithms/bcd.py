@@ -7,7 +7,7 @@ What it finds is a lower bound on the worst cost, and no proof.
 
 import math
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -59,7 +59,7 @@ def local_worst_cases(
         if time.monotonic() > deadline:
             break
         models = [stages[number].model for number in climbing]
-        with fixed_for_now(_rounded_integers(models)):
+        with fixed_for_now(v for model in models for v in solvers.round_integers(model)):
             _solve_all(models, solver)
         steps = {n: problems[n][1].steepest(stages[n].slopes()) for n in climbing}
         # A start may differ from the vertex that it stands for by rounding.
@@ -69,13 +69,6 @@ def local_worst_cases(
             if not all(math.isclose(value, visiting[n][key]) for key, value in step.items())
         }
     return found
-
-
-def _rounded_integers(models: Iterable[pyo.Block]) -> list[Any]:
-    variables = (v for model in models for v in model.component_data_objects(pyo.Var))
-    integers = [variable for variable in variables if not variable.is_continuous()]
-    solvers.set_values(integers, [round(variable.value or 0) for variable in integers])
-    return integers
 
 
 def _solve_all(models: list[pyo.ConcreteModel], solver: str) -> list[float]:

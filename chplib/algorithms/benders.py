@@ -20,6 +20,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from chplib.algorithms.tightening import implied_box
 from chplib.solvers import relative_gap, warm
 from chplib.solvers.matrix import Programme
 from chplib.solvers.progress import History
@@ -27,6 +28,7 @@ from chplib.solvers.progress import History
 GAP = 1e-9
 _MISS = 1e-7  # of a row, when the numbers are near 100
 _ROUNDS = 1000
+_LONG = 1000  # terms
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,55 @@ def minimise(lp: Programme, split: Split, solver: str, deadline: float, history:
                 return Found(math.inf, math.inf, amount * closest.values)
         penalty, split = 30 * penalty, replace(split, start=step.values[split.linking])
     return Found(money * best.cost, money * best.bound, amount * best.values)
+
+
+def share_out(lp: Programme, split: Split) -> tuple[Programme, Split]:
+    """Give each block a share of every limit on a long sum, which would otherwise join them.
+
+    The shares are new linking columns, at the end. Each is a mean over its block's terms.
+    """
+    is_own = ~np.isin(np.arange(len(lp.cost)), split.linking)
+    own = sparse.csr_array(lp.rows * is_own)
+    own.eliminate_zeros()
+    is_long = (np.diff(own.indptr) > _LONG) & np.isinf(lp.sides).any(axis=1)
+    short = own[~is_long]
+    _, labels = connected_components(sparse.block_array([[None, short], [short.T, None]]))
+    labels, box = labels[short.shape[0] :], implied_box(lp) if is_long.any() else lp.box
+    for r in np.flatnonzero(is_long):
+        sign = 1 if np.isfinite(lp.sides[r, 1]) else -1
+        row, limit = sign * lp.rows[[r]].toarray()[0], sign * lp.sides[r, int(sign > 0)]
+        count, terms = len(lp.cost), np.flatnonzero(row[: len(is_own)] * is_own)
+        _, block, sizes = np.unique(labels[terms], return_inverse=True, return_counts=True)
+        scales = sizes * abs(row[terms]).max()
+        parts = sparse.csr_array((row[terms] / scales[block], (block, terms)), (len(sizes), count))
+        ends = np.sort(parts.data[:, None] * box[parts.indices], axis=1)
+        low, high = np.add.reduceat(ends, parts.indptr[:-1]).T
+        row[terms] = 0
+        whole = np.r_[row, scales] / scales.sum()
+        start = (limit - row[split.linking] @ split.start) / scales.sum()
+        rows = sparse.block_array(
+            [[lp.rows, None], [parts, -sparse.eye_array(len(sizes))]], format="lil"
+        )
+        rows[[r]] = whole
+        sides = np.vstack([lp.sides, np.tile([-np.inf, 0], (len(sizes), 1))])
+        sides[r] = -np.inf, limit / scales.sum()
+        lp = Programme(
+            np.r_[lp.cost, 0 * scales],
+            lp.offset,
+            rows.tocsr(),
+            sides,
+            np.vstack([lp.box, np.c_[low, high]]),
+            np.zeros(count + len(sizes), bool),
+        )
+        steps = np.full(len(sizes), max(abs(start), np.median(split.reach)) / 4)
+        shares = count + np.arange(len(sizes))
+        split = Split(
+            np.r_[split.linking, shares],
+            np.r_[split.start, np.clip(start, low, high)],
+            np.r_[split.reach, steps],
+            split.soft,
+        )
+    return lp, split
 
 
 def _steps(

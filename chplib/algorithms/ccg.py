@@ -17,11 +17,12 @@ import pyomo.environ as pyo
 from chplib import solvers
 from chplib.algorithms.dual_subproblem import Worst, worst_case
 from chplib.algorithms.held_stage import Recourse
+from chplib.algorithms.robust_arrays import RobustArrays
+from chplib.algorithms.ruled_ccg import Progress, RuledSearch
 from chplib.algorithms.uncertainty import BudgetSet, Scenario
 from chplib.errors import SolverError
-from chplib.solvers.progress import History
 
-_FEW_VALUES = 6
+_FEW_VALUES, _MANY_VALUES = 6, 20
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,14 @@ def solve_robust(
     model: pyo.ConcreteModel,
     recourse: Recourse,
     uncertainty: BudgetSet,
-    solver: str = "cbc",
+    solver: Any = "cbc",
     gap: float = 1e-6,
     time_limit: float | None = None,
     *,
     subproblem: Callable[[float], Worst] | None = None,
     options: Mapping[str, Any] | None = None,
+    shortcuts: bool = True,
+    patience: float = math.inf,
 ) -> RobustOutcome:
     """Solve a robust problem, and load the best first-stage decision into `model`.
 
@@ -49,15 +52,23 @@ def solve_robust(
     for one scenario to the block. It returns that stage's cost, or None if it only has to be
     feasible. The default subproblem is exact when the second stage is a linear programme. Another
     `subproblem` gets the seconds left, and reads the first stage from the model's values.
+
+    With more than 20 uncertain values, affine rules give the first solutions. `shortcuts=False`
+    is plain C&CG. `patience` is the seconds to go on for, once there is a solution.
     """
     started, solver = time.monotonic(), solvers.available(solver)
-    deadline = solvers.deadline_after(time_limit)
-    half_time = (started + deadline) / 2
+    end = solvers.deadline_after(time_limit)
+    half_time, values = (started + end) / 2, len(uncertainty.nominal)
     decisions = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
-    best, lower, upper, history = [None] * len(decisions), -math.inf, math.inf, History()
-    with _Master(model, recourse) as master:
-        master.add([dict(uncertainty.nominal)])
-        while True:
+    found, master = Progress([dict(uncertainty.nominal)]), _Master(model, recourse)
+    found.best, is_infeasible = [None] * len(decisions), False
+    if shortcuts and not subproblem and uncertainty.count_moving() > _MANY_VALUES:
+        problem = RobustArrays(model, master.first_cost.expr, recourse, uncertainty)
+        RuledSearch(problem, found, solver, end, patience).run(gap)
+    with master:
+        master.add([] if found.within(gap) else found.scenarios)
+        while not found.within(gap):
+            deadline = min(end, found.since + patience)
             outcome = solvers.solve(
                 model, solver, gap=gap / 2, time_limit=deadline - time.monotonic(), options=options
             )
@@ -65,8 +76,9 @@ def solve_robust(
                 raise SolverError(
                     "The cost is unbounded below. Check both stages' bounds and signs."
                 )
-            lower = min(max(lower, outcome.bound), upper)
+            found.lower = min(max(found.lower, outcome.bound), found.upper)
             if not outcome.has_solution:
+                is_infeasible = outcome.status == "infeasible"
                 break
             left = deadline - time.monotonic()
             if subproblem:
@@ -74,39 +86,26 @@ def solve_robust(
             else:
                 # A scenario that keeps the gap open needs no proof that it is the worst. But only
                 # a proof gives an upper bound, so it is made when it is cheap or time gets short.
-                lazy = len(uncertainty.nominal) > _FEW_VALUES and time.monotonic() < half_time
+                lazy = shortcuts and values > _FEW_VALUES and time.monotonic() < half_time
                 enough = master.allowance(max(gap, 1e-6)) if lazy else math.inf
                 worst = worst_case(
                     model, recourse, uncertainty, solver, left, enough, master.scenarios
                 )
-            if (cost := pyo.value(master.first_cost) + worst.cost) < upper:
-                upper, best = cost, [variable.value for variable in decisions]
-            lower = min(lower, upper)
-            history.append(
-                {
-                    "lower": lower,
-                    "upper": upper,
-                    "violation": worst.violation,
-                    "scenarios": len(master.scenarios),
-                }
-            )
-            if _proven(upper, lower, gap) or time.monotonic() > deadline:
+            found.scenarios = master.scenarios
+            found.offer(pyo.value(master.first_cost) + worst.cost, [v.value for v in decisions])
+            found.log(worst.violation)
+            if found.within(gap) or time.monotonic() > deadline:
                 break
             if not master.add(worst.scenarios):
-                if not worst.attained:
+                if not worst.attained or outcome.gap > gap / 2 + 1e-7:
                     break
                 raise SolverError(
                     "C&CG has stalled on a scenario that it holds. Rescale the model."
                 )
-    solvers.set_values(decisions, best)
-    proven = _proven(upper, lower, gap)
-    status = solvers.ending(math.isfinite(upper), proven, outcome.status == "infeasible")
-    seconds = time.monotonic() - started
-    return RobustOutcome(status, upper, lower, solver, seconds, master.scenarios, history)
-
-
-def _proven(upper: float, lower: float, gap: float) -> bool:
-    return solvers.relative_gap(upper, lower) <= max(gap, 1e-7) or upper - lower <= 1e-9
+    solvers.set_values(decisions, found.best[: len(decisions)])
+    status = solvers.ending(math.isfinite(found.upper), found.within(gap), is_infeasible)
+    bounds, seconds = (found.upper, found.lower), time.monotonic() - started
+    return RobustOutcome(status, *bounds, str(solver), seconds, found.scenarios, found.history)
 
 
 class _Master:

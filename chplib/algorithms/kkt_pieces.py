@@ -7,13 +7,15 @@ polygon, where the optimal cost is linear. Choosing a polygon then needs no big-
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 TINY = 1e-9
 SHORT = 1e-6  # a pattern that needs more virtual supply than this is beyond any rounding
+EXCUSED = 4e-6  # a pattern that needs this much puts no cap on the cost
+Cap = tuple[np.ndarray, np.ndarray]
 Piece = tuple[np.ndarray, np.ndarray]  # a polygon's corners, and a linear function, over (u, 1)
 
 
@@ -23,7 +25,8 @@ class Pattern:
 
     spans: each continuous z lies between 0 and this.
     rows: each must be at least 0.
-    needs: what is drawn on each contract.
+    needs: what is drawn on a contract. `drawn_on`, [need, contract], marks which.
+    tally: what it adds to the one row that may link the periods.
 
     A unit of virtual supply relaxes every row and every contract by 1.
     """
@@ -32,6 +35,17 @@ class Pattern:
     rows: np.ndarray
     needs: np.ndarray
     cost: np.ndarray
+    drawn_on: np.ndarray
+    tally: np.ndarray
+
+    @cached_property
+    def for_least_tally(self) -> "Pattern":
+        return replace(self, cost=self.tally)
+
+    def with_tally_below(self, most: np.ndarray) -> "Pattern":
+        """Return the pattern with its tally held to a linear function of (u, 1)."""
+        row = np.r_[np.zeros(len(self.spans)), most] - self.tally
+        return replace(self, rows=np.vstack([self.rows, row]))
 
     def costs(self, contracts: np.ndarray) -> np.ndarray:
         """Return linear functions of (u, 1). Where it can serve u, the largest is its cost."""
@@ -51,11 +65,12 @@ class Pattern:
 
     @cached_property
     def _vertices(self) -> tuple[np.ndarray, np.ndarray]:
-        n, contracts = len(self.spans), len(self.needs)
+        n = len(self.spans)
         limits = np.zeros((2 * n, n + 3))
         limits[:n, :n], limits[n:, :n], limits[n:, -1] = np.eye(n), -np.eye(n), self.spans
         rows = np.vstack([limits, self.rows, -self.needs])
-        outer = np.hstack([rows[:, n:], np.eye(len(rows))[:, len(rows) - contracts :]])
+        contracts = np.pad(self.drawn_on, ((len(rows) - len(self.needs), 0), (0, 0)))
+        outer = np.hstack([rows[:, n:], contracts])
         virtual = np.arange(len(rows)) >= 2 * n
         return (
             -_dual_vertices(rows[:, :n], self.cost[:n]) @ outer,
@@ -65,14 +80,13 @@ class Pattern:
 
 def _dual_vertices(rows: np.ndarray, cost: np.ndarray) -> np.ndarray:
     """Return the vertices of {λ >= 0 : rowsᵀ λ = cost}."""
-    found = {}
-    for tight in map(list, itertools.combinations(range(len(rows)), len(cost))):
-        if abs(np.linalg.det(rows[tight])) > TINY:
-            duals = np.zeros(len(rows))
-            duals[tight] = np.linalg.solve(rows[tight].T, cost)
-            if duals.min() > -TINY:
-                found[tuple(duals > TINY)] = duals
-    return np.array(list(found.values()))
+    bases = np.array(list(itertools.combinations(range(len(rows)), len(cost))), dtype=int)
+    bases = bases[abs(np.linalg.det(rows[bases])) > TINY]
+    duals = np.zeros((len(bases), len(rows)))
+    solved = np.linalg.solve(rows[bases].transpose(0, 2, 1), cost[None, :, None])
+    np.put_along_axis(duals, bases, solved[:, :, 0], axis=1)
+    found = {tuple(each > TINY): each for each in duals[duals.min(axis=1, initial=0) > -TINY]}
+    return np.array(list(found.values())).reshape(len(found), len(rows))
 
 
 def _given(functions: np.ndarray, contracts: np.ndarray) -> np.ndarray:
@@ -105,7 +119,16 @@ def corners_of(low: np.ndarray, high: np.ndarray) -> np.ndarray:
     return np.array([(*corner, 1.0) for corner in dict.fromkeys(around)])
 
 
-def least_of(corners: np.ndarray, caps: Iterable[tuple[np.ndarray, np.ndarray]]) -> list[Piece]:
+def caps_of(patterns: Iterable[Pattern], contracts: np.ndarray) -> list[Cap]:
+    return [(p.costs(contracts), p.shortages(contracts) - [0, 0, EXCUSED]) for p in patterns]
+
+
+def cheapest_of(corners: np.ndarray, caps: Iterable[Cap]) -> list[Piece]:
+    """Return `least_of` with the cheapest cap first, so that the others cut fewer pieces."""
+    return least_of(corners, sorted(caps, key=lambda cap: (cap[0] @ corners.mean(axis=0)).max()))
+
+
+def least_of(corners: np.ndarray, caps: Iterable[Cap]) -> list[Piece]:
     """Cut a polygon into pieces, on each of which the least of some caps is linear.
 
     A cap is (values, excuses): the largest of its values, but none where an excuse is positive.

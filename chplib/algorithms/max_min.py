@@ -94,6 +94,11 @@ def solve_max_min(
             master.ceiling = ceiling
             left = deadline - time.monotonic()
             outcome = solvers.solve(model, solver, gap=gap / 2, time_limit=left, options=strict)
+            if outcome.status == "infeasible" and solver == "highs":  # the big-Ms mislead presolve
+                options = strict | {"presolve": "off"}
+                outcome = solvers.solve(
+                    model, solver, gap=gap / 2, time_limit=left, options=options
+                )
             if outcome.status in ("infeasible", "unbounded"):
                 raise SolverError(f"{solver} calls the KKT conditions {outcome.status}. Rescale.")
             if outcome.bound < ceiling - allowed or not stage.has_cost:

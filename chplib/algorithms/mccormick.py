@@ -11,7 +11,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from chplib.errors import InputError
-from chplib.solvers.matrix import Programme
+from chplib.solvers.matrix import Programme, intervals
 
 
 class Relaxation:
@@ -34,12 +34,12 @@ class Relaxation:
         self.x, self.y = np.array(list(self._products), dtype=int).reshape(-1, 2).T
         self.w = len(self.variables) + np.arange(len(self.x))
         self.factors = np.unique(self.x)
-        self.box = _intervals([v.bounds for v in self.variables] + [(None, None)] * len(self.w))
+        self.box = intervals([v.bounds for v in self.variables] + [(None, None)] * len(self.w))
         self.linear = Programme(
             cost=matrix[[-1]].toarray()[0],
             offset=constants[-1],
             rows=matrix[:-1],
-            sides=_intervals([(row.lb, row.ub) for row in rows]) - constants[:-1, None],
+            sides=intervals([(row.lb, row.ub) for row in rows]) - constants[:-1, None],
             box=self.box,
             integer=np.array([v.is_integer() for v in self.variables] + [False] * len(self.w)),
         )
@@ -121,8 +121,3 @@ def split_unless_halved(
     left, right = box, box.copy()
     left[axis, 1] = right[axis, 0] = cut
     return [left, right]
-
-
-def _intervals(pairs: list[Any]) -> np.ndarray:
-    ends = np.array(pairs, dtype=float).reshape(-1, 2)
-    return np.where(np.isnan(ends), [-np.inf, np.inf], ends)

@@ -16,23 +16,30 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from chplib.algorithms.kkt_pieces import SHORT, TINY, Pattern
 
 Terms = list[tuple[float, Any]]  # each a weight and a variable
-IDLE = Pattern(np.zeros(0), np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(3))
+_NO_ROWS = np.zeros((0, 3))
+IDLE = Pattern(np.zeros(0), _NO_ROWS, _NO_ROWS, np.zeros(3), np.zeros((0, 0)), np.zeros(3))
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    """A pattern that serves some point of a polygon. `credit`, over (u, 1), lowers its cost."""
+    """A pattern that serves some point of a polygon. `credit`, over (u, 1), lowers its cost.
+
+    `mark` is another function of (u, 1), whose sum over the periods can be limited.
+    """
 
     pattern: Pattern
     corners: np.ndarray
     credit: np.ndarray | float = 0.0
+    mark: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
 class Period:
-    """A period's cost, and each of its options with the weights of its corners."""
+    """A period's cost, tally and mark, and each of its options with the weights of its corners."""
 
     cost: Terms
+    tally: Terms
+    mark: Terms
     options: list[tuple[Option, list[Any]]]
 
     def chosen(self) -> tuple[Pattern, np.ndarray]:
@@ -63,6 +70,10 @@ class PeriodModel:
         """Let `value` be at least this sum."""
         self._add([*terms, (-1.0, self.model.value)], None, -float(constant))
 
+    def limit(self, terms: Terms, low: float | None, high: float | None) -> None:
+        (zero := self.model.x.add()).setub(0)  # so that a row of no terms still counts
+        self._add([*terms, (1.0, zero)], low, high)
+
     def relax(self, relaxed: bool) -> None:
         self.model.on.domain = pyo.UnitInterval if relaxed else pyo.Binary
 
@@ -84,7 +95,7 @@ class PeriodModel:
         return bool(shortages.min(axis=1).max() > SHORT)
 
     def _add_choice(self, options: Sequence[Option], weight: float, virtual: bool) -> Period:
-        period, binaries = Period([], []), []
+        period, binaries = Period([], [], [], []), []
         drawn: list[Terms] = [[] for _ in self.extra]
         for option in options:
             pattern, corners, n = option.pattern, option.corners, len(option.pattern.spans)
@@ -96,28 +107,39 @@ class PeriodModel:
             for flow, span in zip(flows, pattern.spans.tolist(), strict=True):
                 self._add([(span, on), (-1.0, flow)], 0, None)
             rows = np.vstack([pattern.rows, -pattern.needs])
-            first_contract = len(pattern.rows)
-            rows[first_contract:, -1] += self.least[: len(pattern.needs)]
+            first_contract, contract_of = len(pattern.rows), np.nonzero(pattern.drawn_on)[1]
+            shares: dict[int, Any] = {}
+            rows[first_contract:, -1] += self.least[contract_of]
             at_corners = rows[:, n:] @ corners.T
             lowest = at_corners.min(axis=1) + np.minimum(rows[:, :n], 0) @ pattern.spans
             table, supply = np.hstack([rows[:, :n], at_corners]).tolist(), None
             if virtual:
                 period.cost.append((1.0, supply := self.model.x.add()))
             for r in np.flatnonzero(lowest < -TINY):
-                terms, c = list(zip(table[r], flows + weights, strict=True)), r - first_contract
+                terms = list(zip(table[r], flows + weights, strict=True))
+                c = contract_of[r - first_contract] if r >= first_contract else -1
                 if virtual:
                     terms.append((1.0, supply))
                 if c >= 0 and self.most[c] > self.least[c]:
-                    terms.append((1.0, share := self.model.x.add()))
-                    drawn[c].append((-1.0, share))
+                    if c not in shares:
+                        shares[c] = self.model.x.add()
+                        drawn[c].append((-1.0, shares[c]))
+                    terms.append((1.0, shares[c]))
                 self._add(terms, 0, None)
             costs = np.append(pattern.cost[:n], corners @ (pattern.cost[n:] - option.credit))
             period.cost.extend(zip((weight * costs).tolist(), flows + weights, strict=True))
+            if pattern.tally.any():
+                tallies = weight * np.append(pattern.tally[:n], corners @ pattern.tally[n:])
+                period.tally.extend(zip(tallies.tolist(), flows + weights, strict=True))
+            if option.mark is not None:
+                period.mark.extend(
+                    zip((weight * corners @ option.mark).tolist(), weights, strict=True)
+                )
             period.options.append((option, weights))
         self._add([(1.0, on) for on in binaries], 1, 1)
-        for extra, shares in zip(self.extra, drawn, strict=True):
-            if shares:
-                self._add([(1.0, extra), *shares], 0, None)
+        for extra, taken in zip(self.extra, drawn, strict=True):
+            if taken:
+                self._add([(1.0, extra), *taken], 0, None)
         return period
 
     def _add(self, terms: Terms, low: float | None, high: float | None) -> None:

@@ -18,21 +18,22 @@ from typing import Any
 import numpy as np
 
 from chplib import solvers
+from chplib.algorithms.regret_bands import Band
+from chplib.algorithms.regret_problem import Design, Plant, RegretProblem
 from chplib.algorithms.regret_steps import (
     INFLEXIBLE,
     ROUNDING,
     Cut,
-    Design,
     OutOfTime,
-    Plant,
-    RegretProblem,
     Steps,
     points_of,
+    value_of,
 )
-from chplib.errors import SolverError
 from chplib.solvers.progress import History
 
 HAIR = 20 * ROUNDING  # a contract that grows by less has only stepped over a worst u
+_ROUGH = 0.05
+_MOST_BANDS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,11 @@ class Regret:
 class RegretOutcome:
     """The best design so far with its largest regret, and a bound on that of any design.
 
+    The bound is infinite if no design is flexible.
     `history` has the outer bounds, `inner` each inner iteration, and `seconds` the time by step.
     """
 
-    best: Regret | None = None
+    best: Any = None  # a `Regret`, or its like from another method
     bound: float = 0.0
     history: list[dict[str, float]] = field(default_factory=History)
     inner: list[dict[str, Any]] = field(default_factory=list)
@@ -76,6 +78,19 @@ def solve_regret(
     return search.outcome
 
 
+def largest_regret(
+    problem: RegretProblem, design: Design, solver: str, gap: float, tolerance: float = 1e-5
+) -> Regret | None:
+    """Bound one design's largest regret, or return None if it is not flexible."""
+    search = _Search(Steps(problem, solver, math.inf), gap, tolerance)
+    if not search.is_flexible(replace(design, contracts=design.contracts + ROUNDING / 2)):
+        return None
+    middle = np.array([box.mean(axis=0) for box in search.steps.boxes])
+    search.thorough.append(design)
+    search.cuts = [(middle, search.steps.operate(design, middle))]
+    return search.robustness(design, problem.plants)
+
+
 class _Search:
     def __init__(self, steps: Steps, gap: float, tolerance: float) -> None:
         self.steps, self.problem, self.gap, self.tolerance = steps, steps.problem, gap, tolerance
@@ -84,6 +99,7 @@ class _Search:
         self.cuts: list[Cut] = []
         self.assessed: list[Regret] = []
         self.flexible: list[Design] = []
+        self.thorough: list[Design] = []  # those whose bands have been split as far as they go
         self.strides: dict[Regret, float] = {}  # each cut's source, and how far to look beyond it
 
     def allowed(self, regret: float) -> float:
@@ -93,7 +109,8 @@ class _Search:
         found, middle = self.outcome, np.array([box.mean(axis=0) for box in self.steps.boxes])
         self.cuts = [(middle, 0.0)]
         if (design := self.master(math.inf, 0.0)) is None:
-            raise SolverError("The master problem has no flexible design. Rescale.")
+            found.bound = math.inf
+            return
         cost = self.steps.operate(design, middle)
         self.cuts, self.bounds = [(middle, cost)], {p: b - cost for p, b in self.bounds.items()}
         while design is not None:
@@ -116,10 +133,17 @@ class _Search:
             if (last := self.crept_past(design)) and self.look_ahead(design, last, allowed):
                 if last.lower > upper - allowed:  # so this design is no better than the best
                     continue
-            elif any(abs(_rise(design, regret.design)).max() < 1e-9 for regret in self.assessed):
+            elif any(abs(_rise(design, d)).max() < 1e-9 for d in self.settled(design)):
                 break  # the cuts can tell no more
             return design
         return None
+
+    def settled(self, design: Design) -> list[Design]:
+        """Return the designs of which another assessment would tell nothing new."""
+        if math.isinf(design.plant.limit):
+            return [regret.design for regret in self.assessed]
+        repeats = [r.design for r in self.assessed if abs(_rise(design, r.design)).max() < 1e-9]
+        return self.thorough + repeats[1:]
 
     def add_cut(self, worst: Regret, stride: float) -> None:
         self.cuts.append((worst.points, worst.rival_cost))
@@ -144,7 +168,7 @@ class _Search:
         worst u of a larger contract is a cut like any other, and holds for all the way there.
         """
         lower, crept = self.outcome.bound, _crept(design, last.design)
-        room, direction = last.lower - lower, crept / crept.sum() / self.problem.prices
+        room, direction = last.lower - lower, crept / crept.sum() / self.problem.prices.clip(1e-3)
         stride = min(room / 2, self.strides[last])
         while room > allowed / 2 and (stride * direction).max() > ROUNDING:
             further = replace(design, contracts=design.contracts + stride * direction)
@@ -161,6 +185,7 @@ class _Search:
         """Bound a flexible design's largest regret from both sides, against some plants."""
         steps, call, known = self.steps, self.new_call(), self.steps.patterns
         bounds = dict.fromkeys(rivals, -math.inf)  # on the negative regret
+        bands, splits = [Band.whole(bounds, design, steps.boxes, self.problem.weights)], 0
         # The patterns of the box's corners are most of those that the loop would have to find.
         corners = [box[i % len(box)] for i in range(4) for box in steps.boxes]
         if step == "robustness":
@@ -169,7 +194,9 @@ class _Search:
         while True:
             count = len(known[design.plant])
             cutoff = -worst.lower - self.allowed(worst.lower) / 4
-            found = steps.worst_rival(bounds, design, cutoff, self.gap / 8)
+            band = min(bands, key=lambda band: min(band.bounds.values()))
+            is_rough = math.isfinite(design.plant.limit) and design not in self.thorough
+            found = steps.worst_rival(band, design, cutoff, max(self.gap / 8, _ROUGH * is_rough))
             self.charge(step)
             size, flexible = steps.largest_size(), True
             if found and (flexible := self.is_flexible(rival := found[0])):
@@ -178,9 +205,21 @@ class _Search:
                 regret = steps.operate(design, points) - rival_cost
                 if regret > worst.lower:
                     worst = Regret(design, rival, points, rival_cost, regret)
-            upper = max(worst.lower, -min(bounds.values()))
+            upper = max(worst.lower, -min(min(each.bounds.values()) for each in bands))
             self.log(step, call, lower=worst.lower, upper=upper, **size)
             stalled = flexible and len(known[design.plant]) == count
+            if math.isfinite(design.plant.limit):
+                # A design that is not yet known to be near the best only has to give a cut.
+                is_near = step == "robustness" and worst.lower - self.outcome.bound <= self.allowed(
+                    worst.lower
+                )
+                if is_near and design not in self.thorough:
+                    self.thorough.append(design)
+                stalled = flexible and splits >= (_MOST_BANDS if design in self.thorough else 1)
+                if found and flexible:
+                    least = np.array([value_of(period.mark) for period in found[1]]) / band.weights
+                    bands = [b for b in bands if b is not band] + band.split(least, steps.tallies)
+                    splits += 1
             if stalled or upper - worst.lower <= self.allowed(worst.lower) / 3:
                 return replace(worst, upper=upper)
 
@@ -192,19 +231,21 @@ class _Search:
         # The other half of the rounding covers any shortage that is too small to count.
         lean = replace(design, contracts=design.contracts - ROUNDING / 2)
         if not steps.patterns[plant]:
-            steps.shortages(lean, np.array([box.max(axis=0) for box in steps.boxes]))
+            tops = np.array([box.max(axis=0) for box in steps.boxes])
+            steps.shortages(lean, range(len(tops)), tops)
         while True:
             count, (uppers, points) = len(steps.patterns[plant]), steps.largest_shortages(lean)
             doubtful = np.flatnonzero(uppers > INFLEXIBLE)
-            lowers = steps.shortages(lean, points[doubtful]) if len(doubtful) else np.zeros(1)
+            lowers = steps.shortages(lean, doubtful, points) if len(doubtful) else np.zeros(1)
             self.log("flexibility", call, lower=lowers.max(), upper=max(0, uppers.max()))
             if lowers.max() > INFLEXIBLE:
                 period = doubtful[lowers.argmax()]
                 steps.require(lean, period, points[period])
                 return False
             if len(steps.patterns[plant]) == count:
-                self.flexible.append(design)
-                return True
+                if is_kept := steps.keeps_limit(lean):
+                    self.flexible.append(design)
+                return is_kept
 
     def new_call(self) -> int:
         self.calls += 1

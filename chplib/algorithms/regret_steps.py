@@ -6,51 +6,31 @@ Equation numbers are those of Yokoyama, Tokunaga & Wakui (2018).
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from chplib import solvers
-from chplib.algorithms.kkt_pieces import Pattern, Piece, corners_of, cost_floors, least_of
+from chplib.algorithms.kkt_pieces import (
+    Pattern,
+    Piece,
+    caps_of,
+    cheapest_of,
+    corners_of,
+    cost_floors,
+    least_of,
+)
 from chplib.algorithms.max_min import size_of
 from chplib.algorithms.period_model import IDLE, Option, Period, PeriodModel, Terms
+from chplib.algorithms.regret_bands import Band, least_tallies
+from chplib.algorithms.regret_problem import Design, Plant, RegretProblem
 from chplib.errors import SolverError
 
 INFLEXIBLE = 2e-6  # the virtual supply that a point must need to fail the flexibility test
-EXCUSED = 4e-6  # a pattern that needs this much puts no cap on the cost
 ROUNDING = 1e-5  # each contract from a solver is raised by this
+_SPARE_TALLY = 1e-4  # that a design keeps in each unit of weight, against rounding
 _AT_ONCE = 4  # relaxations that are solved side by side
-
-
-@dataclass(frozen=True, eq=False)
-class Plant:
-    """A choice of equipment: its cost, its on/off patterns, and the most of each contract."""
-
-    name: Any
-    cost: float
-    patterns: Sequence[Pattern]
-    most: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    plant: Plant
-    contracts: np.ndarray
-
-
-@dataclass(frozen=True)
-class RegretProblem:
-    """`prices` are the contracts'. `box` is [low or high, period, one of two uncertain values]."""
-
-    plants: Sequence[Plant]
-    prices: np.ndarray
-    weights: np.ndarray
-    box: np.ndarray
-
-    def fixed_cost(self, design: Design) -> float:
-        return design.plant.cost + float(self.prices @ design.contracts)
 
 
 Cut = tuple[np.ndarray, float]  # each period's (u, 1), and a rival's cost there
@@ -69,8 +49,15 @@ class Steps:
     def __init__(self, problem: RegretProblem, solver: str, deadline: float) -> None:
         self.problem, self.solver, self.deadline = problem, solvers.available(solver), deadline
         self.boxes = [corners_of(low, high) for low, high in zip(*problem.box, strict=True)]
-        peaks = _highest(np.vstack(self.boxes))
-        self.hard = {plant: list(peaks) for plant in problem.plants}
+        peaks = [
+            (kind, point)
+            for kind in np.unique(problem.kinds).tolist()
+            for point in _highest(
+                np.vstack([self.boxes[t] for t in np.flatnonzero(problem.kinds == kind)])
+            )
+        ]
+        self.hard = {plant: list(peaks) for plant in problem.plants}  # each a period and a point
+        self.hard_years: dict[Plant, list[np.ndarray]] = {plant: [] for plant in problem.plants}
         self.patterns: dict[Plant, list[Pattern]] = {plant: [] for plant in problem.plants}
         self._largest: dict[str, float] = {}
         self._options = solvers.strict_integers(self.solver) | solvers.quick_start(self.solver)
@@ -82,55 +69,56 @@ class Steps:
     ) -> Found | None:
         """Eq. 21: the design of least regret over the cuts. It raises each plant's bound."""
         points = [(point[None], np.zeros(3)) for own, _ in cuts for point in own]
+        kinds = np.tile(self.problem.kinds, len(cuts))
         for plant, bound in bounds.items():
-            floors = cost_floors(plant.patterns, plant.most, points).reshape(len(cuts), -1)
+            floors = _floors(plant, points, kinds).reshape(len(cuts), -1)
             regrets = self._weighted(floors) - [rival_cost for _, rival_cost in cuts]
             bounds[plant] = max(bound, self._least_fixed_cost(plant) + regrets.max())
         return self._best_plant(bounds, partial(self._master, cuts=cuts), cutoff, gap)
 
-    def worst_rival(
-        self, bounds: Bounds, design: Design, cutoff: float, gap: float
-    ) -> Found | None:
+    def worst_rival(self, band: Band, design: Design, cutoff: float, gap: float) -> Found | None:
         """Eq. 16: the rival and the u of least negative regret. It raises each plant's bound."""
-        pieces, fixed_cost = self._cost_pieces(design), self.problem.fixed_cost(design)
-        starts = np.cumsum([0, *map(len, pieces[:-1])])
+        is_linked, bounds = math.isfinite(design.plant.limit), band.bounds
+        pieces = band.pieces(design, self.boxes) if is_linked else self._cost_pieces(design)
+        counts, fixed_cost = list(map(len, pieces)), self.problem.fixed_cost(design)
+        starts, kinds = np.cumsum([0, *counts[:-1]]), self.problem.kinds.repeat(counts)
         for plant, bound in bounds.items():
-            floors = cost_floors(plant.patterns, plant.most, [p for own in pieces for p in own])
+            floors = _floors(plant, [piece[:2] for own in pieces for piece in own], kinds)
             operation = float(self._weighted(np.minimum.reduceat(floors, starts)))
             bounds[plant] = max(bound, self._least_fixed_cost(plant) + operation - fixed_cost)
-        built = partial(self._against, pieces=pieces, fixed_cost=fixed_cost)
+        built = partial(self._against, pieces=pieces, fixed_cost=fixed_cost, band=band)
         return self._best_plant(bounds, built, cutoff, gap)
 
     def operate(self, design: Design, points: np.ndarray) -> float:
         """Eq. 13 for one design: its cost at each period's point. Keep the patterns that it uses.
 
-        With more points than periods, the periods repeat.
+        With more points than periods, the periods repeat. `tallies` then has each one's.
         """
-        build = PeriodModel(design.contracts, design.contracts)
-        weights = np.resize(self.problem.weights, len(points))
-        periods = [
-            build.add_period(_at(design.plant, u), w) for u, w in zip(points, weights, strict=True)
-        ]
-        return self.problem.fixed_cost(design) + self._least_sum(build, periods, design.plant)
+        build, weights = PeriodModel(design.contracts, design.contracts), self.problem.weights
+        years = points.reshape(-1, len(weights), 3)
+        periods = [period for year in years for period in self._year(build, design.plant, year)]
+        cost = self.problem.fixed_cost(design) + self._least_sum(build, periods, design.plant)
+        self.tallies = (
+            np.array([value_of(period.tally) for period in periods[: len(weights)]]) / weights
+        )
+        return cost
 
-    def shortages(self, design: Design, points: np.ndarray) -> np.ndarray:
-        """Eq. 8: the virtual supply that each point needs. Keep the patterns that it uses."""
+    def shortages(self, design: Design, numbers: Iterable[int], points: np.ndarray) -> np.ndarray:
+        """Eq. 8: the virtual supply that some periods' points need. Keep the patterns used."""
         build = PeriodModel(design.contracts, design.contracts)
-        periods = [build.add_shortage(_at(design.plant, point)) for point in points]
+        periods = [build.add_shortage(_at(design.plant, t, points[t])) for t in numbers]
         self._least_sum(build, periods, design.plant)
         return _values(periods)
 
     def largest_shortages(self, design: Design) -> tuple[np.ndarray, np.ndarray]:
         """Eq. 11: each period's most virtual supply with the patterns met so far, and its point."""
-        caps = [
-            (np.vstack([np.zeros(3), p.shortages(design.contracts)]), np.zeros((0, 3)))
-            for p in self.patterns[design.plant]
-        ]
-        build = PeriodModel(design.contracts, design.contracts)
-        periods = [
-            build.add_period(Option(IDLE, *piece) for piece in least_of(box, caps))
-            for box in self.boxes
-        ]
+        build, periods = PeriodModel(design.contracts, design.contracts), []
+        for t, box in enumerate(self.boxes):
+            caps = [
+                (np.vstack([np.zeros(3), p.shortages(design.contracts)]), np.zeros((0, 3)))
+                for p in self._met(design.plant, t)
+            ]
+            periods.append(build.add_period(Option(IDLE, *piece) for piece in least_of(box, caps)))
         self._least_sum(build, periods)
         return -_values(periods), points_of(periods)
 
@@ -139,12 +127,30 @@ class Steps:
 
         The point may lie halfway across a gap, so the top of that gap is required with it.
         """
-        hard = self.hard[design.plant]
-        if any((point == known).all() for known in hard):
+        hard, kind = self.hard[design.plant], int(self.problem.kinds[period])
+        if any(kind == t and (point == known).all() for t, known in hard):
             raise SolverError(f"{self.solver} ignores a demand that it must meet. Rescale.")
-        pieces = least_of(self.boxes[period], self._caps(design))
-        unserved = [corners for corners, cost in pieces if np.isinf(cost[2])]
-        hard += [point, *(u for u in _highest(np.vstack([point, *unserved])) if (u != point).any())]
+        caps = caps_of(self._met(design.plant, period), design.contracts)
+        unserved = [c for c, cost in least_of(self.boxes[period], caps) if np.isinf(cost[2])]
+        tops = (u for u in _highest(np.vstack([point, *unserved])) if (u != point).any())
+        hard += [(kind, u) for u in (point, *tops)]
+
+    def keeps_limit(self, design: Design) -> bool:
+        """Test the linking row on the whole box. A year that breaks it is required from now on."""
+        if math.isinf(design.plant.limit):
+            return True
+        points, tallies, weights = [], [], self.problem.weights
+        for pieces in least_tallies(design, self.boxes):
+            pairs = ((corner, corner @ tally) for corners, tally in pieces for corner in corners)
+            point, tally = max(pairs, key=lambda pair: pair[1])
+            points.append(point)
+            tallies.append(tally)
+        if weights @ tallies <= design.plant.limit - _SPARE_TALLY / 2 * weights.sum():
+            return True
+        if any((known == points).all() for known in self.hard_years[design.plant]):
+            raise SolverError(f"{self.solver} ignores a limit that it must keep. Rescale.")
+        self.hard_years[design.plant].append(np.array(points))
+        return False
 
     def largest_size(self) -> Mapping[str, float]:
         """Return the size of the largest MILP since this was last asked."""
@@ -155,35 +161,50 @@ class Steps:
         build, terms, constant = self._designed(plant)
         shared: dict[tuple[float, ...], Period] = {}  # cuts often agree in a period
         for points, rival_cost in cuts:
-            cost = list(terms)
-            for t, (point, weight) in enumerate(zip(points, self.problem.weights, strict=True)):
-                if (key := (t, *point.round(9))) not in shared:
-                    shared[key] = build.add_period(_at(plant, point), weight)
-                cost += shared[key].cost
-            build.charge(cost, constant - rival_cost)
+            periods = self._year(build, plant, points, shared if math.isinf(plant.limit) else {})
+            build.charge(terms + _total(periods), constant - rival_cost)
         return build, []
 
-    def _caps(self, design: Design) -> list[tuple[np.ndarray, np.ndarray]]:
-        return [
-            (p.costs(design.contracts), p.shortages(design.contracts) - [0, 0, EXCUSED])
-            for p in self.patterns[design.plant]
-        ]
+    def _year(
+        self,
+        build: PeriodModel,
+        plant: Plant,
+        points: np.ndarray,
+        shared: Any = None,
+        spare: float = 0,
+    ) -> list[Period]:
+        """Add each period at its point, unless it is `shared`, and the row that links them."""
+        periods, shared = [], {} if shared is None else shared
+        for t, (point, weight) in enumerate(zip(points, self.problem.weights, strict=True)):
+            if (key := (t, *point.round(9))) not in shared:
+                shared[key] = build.add_period(_at(plant, t, point), weight)
+            periods.append(shared[key])
+        _link(build, periods, plant.limit - spare)
+        return periods
 
-    def _cost_pieces(self, design: Design) -> list[list[Piece]]:
+    def _met(self, plant: Plant, period: int) -> list[Pattern]:
+        return [pattern for pattern in self.patterns[plant] if pattern in plant.patterns[period]]
+
+    def _cost_pieces(self, design: Design) -> list[list[Any]]:
         """Return each period's least cost over the patterns met so far, by their KKT conditions."""
-        caps = self._caps(design)
-        # With the cheapest first, the others cut fewer pieces.
         return [
-            least_of(box, sorted(caps, key=lambda cap: (cap[0] @ box.mean(axis=0)).max()))
-            for box in self.boxes
+            cheapest_of(box, caps_of(self._met(design.plant, t), design.contracts))
+            for t, box in enumerate(self.boxes)
         ]
 
-    def _against(self, plant: Plant, pieces: list[list[Piece]], fixed_cost: float) -> Built:
+    def _against(
+        self, plant: Plant, pieces: list[list[Any]], fixed_cost: float, band: Band
+    ) -> Built:
         build, terms, constant = self._designed(plant)
         periods = [
-            build.add_period((Option(p, *piece) for piece in own for p in plant.patterns), weight)
-            for own, weight in zip(pieces, self.problem.weights, strict=True)
+            build.add_period((Option(p, *piece) for piece in own for p in patterns), weight)
+            for own, patterns, weight in zip(
+                pieces, plant.patterns, self.problem.weights, strict=True
+            )
         ]
+        _link(build, periods, plant.limit)
+        if math.isfinite(band.high):
+            build.limit([term for period in periods for term in period.mark], band.low, band.high)
         build.charge(terms + _total(periods), constant - fixed_cost)
         return build, periods
 
@@ -222,18 +243,24 @@ class Steps:
     def _least_contracts(self, plant: Plant) -> np.ndarray:
         """No smaller contract serves the hard points. They are infinite if none does."""
         each = [
-            [p.least_contracts(u, plant.most) for p in plant.patterns] for u in self.hard[plant]
+            np.min([p.least_contracts(u, plant.most) for p in plant.patterns[t]], axis=0)
+            for t, u in self.hard[plant]
         ]
-        return np.min(each, axis=1).max(axis=0)
+        return np.max([plant.least, *each], axis=0)
 
     def _least_fixed_cost(self, plant: Plant) -> float:
-        return self.problem.fixed_cost(Design(plant, self._least_contracts(plant)))
+        least = self._least_contracts(plant)
+        return (
+            self.problem.fixed_cost(Design(plant, least)) if np.isfinite(least).all() else math.inf
+        )
 
     def _designed(self, plant: Plant) -> tuple[PeriodModel, Terms, float]:
         """Return a model of a plant's contracts, and their fixed cost as terms and a constant."""
         build = PeriodModel(self._least_contracts(plant), plant.most)
-        for point in self.hard[plant]:
-            build.add_period(_at(plant, point))
+        for t, point in self.hard[plant]:
+            build.add_period(_at(plant, t, point))
+        for points in self.hard_years[plant]:
+            self._year(build, plant, points, spare=_SPARE_TALLY * self.problem.weights.sum())
         terms = list(zip(self.problem.prices.tolist(), build.extra, strict=True))
         return build, terms, self.problem.fixed_cost(Design(plant, build.least))
 
@@ -284,8 +311,21 @@ def _highest(points: np.ndarray) -> list[np.ndarray]:
     return [u for u in distinct if (distinct.round(9) >= u.round(9)).all(axis=1).sum() == 1]
 
 
-def _at(plant: Plant, point: np.ndarray) -> list[Option]:
-    return [Option(pattern, point[None]) for pattern in plant.patterns]
+def _at(plant: Plant, period: int, point: np.ndarray) -> list[Option]:
+    return [Option(pattern, point[None]) for pattern in plant.patterns[period]]
+
+
+def _floors(plant: Plant, pieces: list[Piece], kinds: np.ndarray) -> np.ndarray:
+    floors = np.empty(len(pieces))
+    for kind in np.unique(kinds):
+        own = np.flatnonzero(kinds == kind)
+        floors[own] = cost_floors(plant.patterns[kind], plant.most, [pieces[i] for i in own])
+    return floors
+
+
+def _link(build: PeriodModel, periods: list[Period], limit: float) -> None:
+    if math.isfinite(limit):
+        build.limit([term for period in periods for term in period.tally], None, float(limit))
 
 
 def _total(periods: Iterable[Period]) -> Terms:
@@ -293,4 +333,8 @@ def _total(periods: Iterable[Period]) -> Terms:
 
 
 def _values(periods: Iterable[Period]) -> np.ndarray:
-    return np.array([sum(w * (v.value or 0) for w, v in period.cost) for period in periods])
+    return np.array([value_of(period.cost) for period in periods])
+
+
+def value_of(terms: Terms) -> float:
+    return sum(weight * (variable.value or 0) for weight, variable in terms)

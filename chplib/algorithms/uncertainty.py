@@ -38,6 +38,10 @@ class BudgetSet:
             if first & second and not (first <= second or second <= first):
                 raise InputError("Two budgets overlap, and neither lies inside the other.")
 
+    def count_moving(self) -> int:
+        """Return how many values can leave their nominal ones."""
+        return sum(bool(self.up.get(key) or self.down.get(key)) for key in self.nominal)
+
     def moves(self, key: Hashable) -> list[tuple[float, float]]:
         """List the (share, change of value) that a key can have at a vertex, other than 0."""
         shares = {1.0}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr import EqualityExpression
+from pyomo.core.expr import EqualityExpression, InequalityExpression
 
 Flows = Iterable[Any]  # each is indexed by the hour
 
@@ -26,3 +26,20 @@ def set_load(block: pyo.Block, carrier: str, load: Any) -> None:
     """Give a balance another load, so that a model can serve again."""
     for t, row in block.component(f"{carrier}_balance").items():
         row.set_value(EqualityExpression((row.expr.args[0], load[t])))
+
+
+def carriers_of(block: pyo.Block) -> list[str]:
+    """Return the carriers that a block balances."""
+    names = block.component_map(pyo.Constraint)
+    return [name.removesuffix("_balance") for name in names if name.endswith("_balance")]
+
+
+def add_supply(block: pyo.Block, carrier: str, flow: Any, sign: int = 1) -> None:
+    """Put one more flow into a balance: a supply, or with a `sign` of -1 a use."""
+    for t, row in block.component(f"{carrier}_balance").items():
+        if isinstance(row.expr, InequalityExpression):  # a surplus may be dumped
+            load, net = row.expr.args
+            row.set_value(InequalityExpression((load, net + sign * flow[t]), False))
+        else:
+            net, load = row.expr.args
+            row.set_value(EqualityExpression((net + sign * flow[t], load)))

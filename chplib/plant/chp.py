@@ -6,6 +6,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.ports import add_ports
+
 Point = tuple[float, float]  # power, heat
 
 
@@ -55,6 +57,9 @@ def add_chp(block: pyo.Block, hours: pyo.Set, chp: Chp, running: Any = 1) -> Non
         return per_power * b.power.output[t] + per_heat * b.heat.output[t] <= limit * running
 
     block.fuel = pyo.Expression(hours, rule=lambda b, t: b.power.fuel[t] + b.heat.fuel[t])
+    power, heat = block.power.output, block.heat.output
+    made = {"electricity": power, "heat": heat}
+    add_ports(block, made, {"gas": block.fuel}, columns={"power": power, "heat": heat})
 
 
 def add_stepped_output(block: pyo.Block, hours: pyo.Set, steps: Steps, running: Any) -> None:
@@ -95,3 +100,6 @@ def add_engine(
     @block.Constraint(hours)
     def energy_is_conserved(b: pyo.Block, t: int) -> Any:
         return b.output[t] + b.waste[t] == (1 - loss) * b.fuel[t]
+
+    made, columns = {"electricity": block.output}, {"": block.output, "waste": block.waste}
+    add_ports(block, made, {"gas": block.fuel}, columns=columns)

@@ -4,10 +4,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.ports import add_ports, priced
 
-def add_net_trade(block: pyo.Block, hours: pyo.Set, limit: float) -> None:
+
+def add_net_trade(block: pyo.Block, hours: pyo.Set, limit: float, price: Any = 0) -> None:
     """Add `grid`, for a market with one price. It is negative while selling."""
     block.grid = pyo.Var(hours, bounds=(-limit, limit))
+    add_ports(block, {"electricity": block.grid}, {}, priced(block.grid, price), {"": block.grid})
 
 
 def add_trade(block: pyo.Block, hours: pyo.Set, limit: float, buy: Any, sell: Any) -> Any:
@@ -26,7 +29,12 @@ def add_trade(block: pyo.Block, hours: pyo.Set, limit: float, buy: Any, sell: An
     def sell_mode(b: pyo.Block, t: int) -> Any:
         return b.sold[t] <= limit * (1 - b.buying[t])
 
-    return sum(buy[t] * block.bought[t] - sell[t] * block.sold[t] for t in hours)
+    def bill(t: int) -> Any:
+        return buy[t] * block.bought[t] - sell[t] * block.sold[t]
+
+    columns = {"bought": block.bought, "sold": block.sold}
+    add_ports(block, {"electricity": block.bought}, {"electricity": block.sold}, bill, columns)
+    return sum(map(bill, hours))
 
 
 def add_contracted(block: pyo.Block, name: str, contract: pyo.Var) -> pyo.Var:

@@ -6,6 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from chplib.plant.limits import keep_below
+from chplib.plant.ports import add_ports, priced
 
 _FREEZING_K = 273.15
 _LEAST_LIFT_K = 10.0  # the heat exchangers need this much, however warm the source is
@@ -20,8 +21,12 @@ def cop(source_c: Any, supply_c: Any, carnot_share: float) -> Any:
     return np.maximum(carnot_share * (supply_c + _FREEZING_K) / lift, 1.0)
 
 
-def add_heat_pump(block: pyo.Block, hours: pyo.Set, most_heat: Any, cops: Any) -> None:
+def add_heat_pump(
+    block: pyo.Block, hours: pyo.Set, most_heat: Any, cops: Any, *, running_cost: Any = 0
+) -> None:
     """Add a unit with output <= most_heat, which takes input = output / COP[t] of electricity."""
     block.output = pyo.Var(hours, within=pyo.NonNegativeReals)
     keep_below(block, "at_most", block.output, most_heat)
     block.input = pyo.Expression(hours, rule=lambda b, t: b.output[t] / cops[t])
+    wear, columns = priced(block.output, running_cost), {"": block.output, "input": block.input}
+    add_ports(block, {"heat": block.output}, {"electricity": block.input}, wear, columns)

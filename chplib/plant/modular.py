@@ -6,6 +6,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.ports import add_ports
+
 
 @dataclass(frozen=True)
 class Segment:
@@ -18,11 +20,18 @@ class Segment:
 
 
 def add_modular(
-    b: pyo.Block, parts: Mapping[tuple[int, int], Segment], standing: Mapping[int, Any], most: int
+    b: pyo.Block,
+    parts: Mapping[tuple[int, int], Segment],
+    standing: Mapping[int, Any],
+    most: int,
+    *,
+    carrier: str | None = None,
+    kwh_per_m3: float | None = None,
 ) -> None:
     """Add one period of up to `most` units. Those that are on share the load equally.
 
     `parts` holds each candidate's segments by (candidate, position), and `standing` its number.
+    The output is of `carrier`. If that is heat, it is the segments' heat.
     """
     b.on = pyo.Var(list(parts), within=pyo.Integers, bounds=(0, most))
     b.made = pyo.Var(list(parts), bounds=lambda _, *p: (0, most * parts[p].high))
@@ -44,3 +53,5 @@ def add_modular(
     b.heat = pyo.Expression(
         expr=sum(s.heat[0] * b.on[p] + s.heat[1] * b.made[p] for p, s in parts.items())
     )
+    fuel: dict[Any, Any] = {"gas": {None: kwh_per_m3 * b.gas}} if kwh_per_m3 else {None: b.gas}
+    add_ports(b, {carrier: b.output, "heat": b.heat}, fuel, columns={"": b.output, "heat": b.heat})

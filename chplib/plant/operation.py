@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from chplib.errors import InputError
+from chplib.plant.ports import add_ports
 
 
 def add_switch(unit: pyo.Block, hours: pyo.Set, start_price: Any, om_price: Any) -> None:
@@ -21,6 +22,11 @@ def add_switch(unit: pyo.Block, hours: pyo.Set, start_price: Any, om_price: Any)
     unit.count_hours = pyo.Constraint(expr=unit.hours_on == sum(unit.on.values()))
     unit.count_starts = pyo.Constraint(expr=unit.starts == sum(unit.start.values()))
     unit.upkeep = pyo.Expression(expr=om_price * unit.hours_on + start_price * unit.starts)
+
+    def upkeep(t: int) -> Any:
+        return om_price * unit.on[t] + (start_price * unit.start[t] if t in unit.start else 0)
+
+    add_ports(unit, cost=upkeep, columns={"on": unit.on})
 
 
 def add_minimum_times(

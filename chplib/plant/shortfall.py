@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyomo.environ as pyo
 
+from chplib.errors import InfeasibleError
+from chplib.plant.balance import add_supply
+
 TOLERANCE = 1e-6
 _KINDS = ("shortfall", "surplus")
 
@@ -34,8 +37,10 @@ def loosen(block: pyo.Block, carriers: Sequence[str]) -> pyo.Var:
     """Let a block's balances be missed, and return by how much, by kind, carrier and hour."""
     rows = {(c, t): row for c in carriers for t, row in block.component(f"{c}_balance").items()}
     block.missed = missed = pyo.Var(_KINDS, list(rows), within=pyo.NonNegativeReals)
-    for key, row in rows.items():
-        row.set_value(row.body + missed["shortfall", key] - missed["surplus", key] == row.upper)
+    for carrier in carriers:
+        hours = [t for c, t in rows if c == carrier]
+        net = {t: missed["shortfall", carrier, t] - missed["surplus", carrier, t] for t in hours}
+        add_supply(block, carrier, net)
     return missed
 
 
@@ -46,3 +51,14 @@ def worst_miss(blocks: Sequence[pyo.Block], carriers: Sequence[str]) -> Miss | N
         if (miss := largest_miss(np.array(lacks), carriers, kind)).amount > TOLERANCE:
             return miss
     return None
+
+
+def under_edits(model: pyo.Block) -> str:
+    """Name what extensions have added to a model, as the end of a sentence."""
+    blocks = (block for block in model.block_data_objects(active=None) if hasattr(block, "terms"))
+    names = dict.fromkeys(name for block in blocks for name in block.terms.added)
+    return f" with {', '.join(names)} added" if names else " in the edited model"
+
+
+def contradiction(model: pyo.Block) -> InfeasibleError:
+    return InfeasibleError(f"No solution was found{under_edits(model)}, even with load unserved.")

@@ -6,6 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from chplib.plant.limits import keep_above, keep_below
+from chplib.plant.ports import add_ports, priced
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,15 @@ class Storage:
         return self.retention * level + (self.charge_efficiency * charge - drawn)
 
 
-def add_storage(block: pyo.Block, hours: pyo.Set, store: Storage) -> None:
-    """Add a store. The level is that at the end of each hour.
+def add_storage(
+    block: pyo.Block,
+    hours: pyo.Set,
+    store: Storage,
+    *,
+    carrier: str | None = None,
+    running_cost: Any = 0,
+) -> None:
+    """Add a store of a `carrier`. The level is that at the end of each hour.
 
     level[t] = retention level[t-1] + η_c charge[t] - drawn[t],  discharge[t] = η_d drawn[t]
     """
@@ -48,6 +56,9 @@ def add_storage(block: pyo.Block, hours: pyo.Set, store: Storage) -> None:
     keep_below(block, "ceiling", block.level, store.max_level)
     keep_below(block, "intake", block.charge, store.max_charge)
     keep_below(block, "outlet", block.drawn, store.max_discharge, store.discharge_efficiency)
+    wear = priced(block.discharge, running_cost)
+    columns = {name: block.component(name) for name in ("charge", "discharge", "level")}
+    add_ports(block, {carrier: block.discharge}, {carrier: block.charge}, wear, columns)
 
 
 def forbid_simultaneous_flows(

@@ -6,6 +6,7 @@ import pyomo.environ as pyo
 
 from chplib.errors import InputError
 from chplib.plant.limits import keep_below
+from chplib.plant.ports import add_ports, priced
 
 
 def add_turbine(
@@ -15,6 +16,8 @@ def add_turbine(
     efficiency: float,
     power_loss: float,
     heat_ratio: float,
+    *,
+    running_cost: Any = 0,
 ) -> None:
     """Add a turbine whose `rating` and `efficiency` are those with no heat drawn.
 
@@ -38,3 +41,6 @@ def add_turbine(
     @block.Constraint(hours)
     def back_pressure_line(b: pyo.Block, t: int) -> Any:
         return b.heat[t] <= heat_ratio * b.power[t]
+
+    made, wear = {"electricity": block.power, "heat": block.heat}, priced(block.power, running_cost)
+    add_ports(block, made, {"gas": block.fuel}, wear, {"power": block.power, "heat": block.heat})

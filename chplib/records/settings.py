@@ -1,20 +1,31 @@
 """How to solve a case, and the clock of one attempt."""
 
 import time
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import PrivateAttr
+from pydantic import AfterValidator, PlainSerializer, PrivateAttr
 
 from chplib import solvers
 from chplib.records.parameters import Parameters, Positive, about
 
 
+def _name_of(solver: Any) -> str:
+    return str(solver if isinstance(solver, str) else solvers.available(solver))
+
+
+Solver = Annotated[Any, AfterValidator(solvers.require_known), PlainSerializer(_name_of)]
+
+
 class Settings(Parameters):
     """How to solve a case. None of these changes the case itself."""
 
-    solver: Literal["cbc", "highs"] = about("", "Solver", default="cbc")
-    method: Literal["default", "paper"] = about(
-        "", "The fastest method that proves its answer, or the paper's own", default="default"
+    solver: Solver = about(
+        "", "Solver", valid="'cbc', 'highs', or any other that Pyomo has", default="cbc"
+    )
+    method: Literal["default", "paper", "printed"] = about(
+        "",
+        "The fastest method that proves its answer, or the paper's with or without our speed-ups",
+        default="default",
     )
     gap: float = about("", "Relative gap to prove", ge=0, lt=1, default=1e-3)
     time_limit: Positive | None = about(
@@ -29,7 +40,7 @@ class Attempt(Settings):
 
     @classmethod
     def begin(
-        cls, solver: str, gap: float, method: str = "default", time_limit: float | None = None
+        cls, solver: Any, gap: float, method: str = "default", time_limit: float | None = None
     ) -> Self:
         """Validate the arguments, and name the solver that will really run."""
         values = {"solver": solver, "gap": gap, "method": method, "time_limit": time_limit}
@@ -51,7 +62,7 @@ class Attempt(Settings):
             "objective": objective,
             "bound": bound,
             "requested_gap": self.gap,
-            "solver": solver or self.solver,
+            "solver": str(solver or self.solver),
             "method": self.method,
             "seconds": time.monotonic() - self._started,
         }

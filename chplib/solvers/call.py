@@ -16,9 +16,10 @@ from typing import Any
 import pyomo.environ as pyo
 
 from chplib.errors import InputError, nearest
-from chplib.solvers import cbc, highs, scip
+from chplib.solvers import cbc, foreign, highs, scip
 from chplib.solvers.cbc import cbc_path
 from chplib.solvers.exchange import Answer, Problem, Request, Status
+from chplib.solvers.foreign import Foreign
 from chplib.solvers.proof import relative_gap
 
 SOLVERS: dict[str, Any] = {"cbc": cbc, "highs": highs, "scip": scip}
@@ -48,9 +49,10 @@ class Outcome:
         return relative_gap(self.objective, self.bound)
 
 
-def solve(model: pyo.ConcreteModel, solver: str = "cbc", **settings: Any) -> Outcome:
+def solve(model: pyo.ConcreteModel, solver: Any = "cbc", **settings: Any) -> Outcome:
     """Solve a model and load its solution. Without one, its variables are cleared.
 
+    `solver` is "cbc", "highs", "scip", or any other solver of Pyomo's, by name or as an object.
     The settings are `gap` (relative, default 0), `time_limit` (seconds) and `options` (the
     solver's own). A linear model with a `dual` suffix also gets its duals.
     """
@@ -60,7 +62,7 @@ def solve(model: pyo.ConcreteModel, solver: str = "cbc", **settings: Any) -> Out
 
 def solve_each(
     models: Iterable[pyo.ConcreteModel],
-    solver: str = "cbc",
+    solver: Any = "cbc",
     *,
     gap: float = 0.0,
     time_limit: float | None = None,
@@ -68,6 +70,12 @@ def solve_each(
 ) -> Generator[tuple[pyo.ConcreteModel, Outcome], None, None]:
     """Solve independent models side by side, and yield them in order. They share the time limit."""
     solver, deadline = available(solver), deadline_after(time_limit)
+    if isinstance(solver, Foreign):
+        for model in models:
+            duals = model.component("dual") is not None
+            request = Request(gap, deadline, options or {}, duals, _sense(model))
+            yield model, _solve_by_pyomo(model, solver, request)
+        return
     workers = min(os.cpu_count() or 1, 4)
     running: deque[tuple[pyo.ConcreteModel, Problem, Future[Answer]]] = deque()
     # Only the solvers run in threads: Pyomo is not thread-safe.
@@ -89,21 +97,56 @@ def set_values(variables: Iterable[Any], values: Iterable[float | None]) -> None
         variable.set_value(value, skip_validation=True)
 
 
+def round_integers(block: pyo.Block) -> list[Any]:
+    """Take the solver's rounding off a block's integer variables, and return them."""
+    integers = [v for v in block.component_data_objects(pyo.Var) if not v.is_continuous()]
+    set_values(integers, [round(variable.value or 0) for variable in integers])
+    return integers
+
+
 def deadline_after(time_limit: float | None) -> float:
     """Return when a time limit that starts now ends, on `time.monotonic`."""
     return time.monotonic() + (math.inf if time_limit is None else time_limit)
 
 
-def available(solver: str) -> str:
+def require_known(solver: Any) -> Any:
+    """Refuse what is neither a solver's name nor a solver."""
+    if not isinstance(solver, str):
+        if not callable(getattr(solver, "solve", None)):
+            raise InputError(f"{solver!r} is neither the name of a solver nor a Pyomo solver.")
+    elif not isinstance(solver, Foreign) and solver not in SOLVERS:
+        names = [*SOLVERS, *foreign.known_names()]
+        if solver not in names:
+            raise InputError(f"Unknown solver {solver!r}. Did you mean {nearest(solver, names)!r}?")
+    return solver
+
+
+def available(solver: Any) -> str:
     """Return the solver that will run: HiGHS stands in, with a warning, if there is no CBC."""
-    if solver not in SOLVERS:
-        raise InputError(f"Unknown solver {solver!r}. Did you mean {nearest(solver, SOLVERS)!r}?")
+    if isinstance(require_known(solver), Foreign):
+        return solver
+    if not isinstance(solver, str) or solver not in SOLVERS:
+        return foreign.foreign(solver, SOLVERS)
     if solver == "cbc" and cbc_path() is None:
         warnings.warn("CBC is not installed, so HiGHS is used.", stacklevel=2)
         return "highs"
     if solver == "scip" and find_spec("pyscipopt") is None:
         raise InputError("This method needs SCIP, which is an extra: pip install pyscipopt")
     return solver
+
+
+def _solve_by_pyomo(model: pyo.ConcreteModel, solver: Foreign, request: Request) -> Outcome:
+    started, free = (
+        time.monotonic(),
+        [v for v in model.component_data_objects(pyo.Var) if not v.fixed],
+    )
+    if request.duals:
+        model.dual.clear()
+    answer = foreign.run(model, solver, request)
+    answer.seconds = time.monotonic() - started
+    if answer.objective is None:
+        set_values(free, [None] * len(free))
+    return _outcome(answer, request.sense, 1.0, solver)
 
 
 def _run(solver: str, content: Any, request: Request) -> Answer:
@@ -129,6 +172,10 @@ def _load(
             # A constraint with two sides is written as two rows, and Pyomo may add one of its own.
             if (row := problem.rows.get(key)) is not None:
                 duals[row] = duals.get(row, 0.0) + dual / scale
+    return model, _outcome(answer, sense, scale, solver)
+
+
+def _outcome(answer: Answer, sense: int, scale: float, solver: str) -> Outcome:
     objective = sense * math.inf if answer.objective is None else answer.objective / scale
     if answer.status == "infeasible":
         bound = objective
@@ -136,4 +183,4 @@ def _load(
         bound = -sense * math.inf
     else:
         bound = sense * min(sense * answer.bound / scale, sense * objective)
-    return model, Outcome(answer.status, objective, bound, solver, answer.seconds)
+    return Outcome(answer.status, objective, bound, str(solver), answer.seconds)

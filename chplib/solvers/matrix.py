@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from chplib.solvers import cbc, highs, scip
+from chplib.solvers import cbc, foreign, highs, scip
 from chplib.solvers.exchange import Answer, Request, scale_for
 
 
@@ -78,11 +78,16 @@ class Solved:
         return math.isfinite(self.cost)
 
 
+def intervals(pairs: list[Any]) -> np.ndarray:
+    """Return (low, high) pairs as an array, with infinity for None."""
+    ends = np.array(pairs, dtype=float).reshape(-1, 2)
+    return np.where(np.isnan(ends), [-np.inf, np.inf], ends)
+
+
 def compiled(model: pyo.ConcreteModel) -> tuple[Programme, list[Any], list[Any]]:
     """Return a linear model as arrays, with each column's variable and each row's constraint."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    box = np.array([variable.bounds for variable in form.columns], dtype=float)
-    box = np.where(np.isnan(box), [-np.inf, np.inf], box)
+    box = intervals([variable.bounds for variable in form.columns])
     kind = np.array([row.bound_type for row in form.rows])  # -1 is ≥, 0 is =, 1 is ≤
     sides = np.c_[np.where(kind <= 0, form.rhs, -np.inf), np.where(kind >= 0, form.rhs, np.inf)]
     integer = np.array([variable.is_integer() for variable in form.columns])
@@ -100,6 +105,8 @@ def solve_all(
 ) -> list[Solved]:
     """Solve programmes side by side."""
     request = Request(gap, deadline, options or {})
+    if isinstance(solver, foreign.Foreign):  # Pyomo is not thread-safe
+        return [_solve(each, solver, request) for each in programmes]
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         return list(pool.map(lambda each: _solve(each, solver, request), programmes))
 
@@ -114,6 +121,12 @@ def _solve(programme: Programme, solver: str, request: Request) -> Solved:
     lp = as_highs(programme, scale)
     if solver == "highs":
         answer = highs.run(lp, request)
+    elif isinstance(solver, foreign.Foreign):
+        model = _as_pyomo(programme, scale)
+        answer = foreign.run(model, solver, request)
+        if answer.objective is not None:
+            idle = np.zeros(len(programme.cost)).clip(*programme.box.T)
+            answer.values = {j: idle[j] if x.value is None else x.value for j, x in model.x.items()}
     else:
         with tempfile.TemporaryDirectory() as folder:
             path = _write(lp, Path(folder) / "model.mps")
@@ -164,6 +177,34 @@ def as_highs(programme: Programme, scale: float) -> highspy.HighsLp:
     if programme.integer.any():
         lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in programme.integer]
     return lp
+
+
+def _as_pyomo(programme: Programme, scale: float) -> pyo.ConcreteModel:
+    def ends(pair: np.ndarray) -> list[float | None]:
+        return [float(end) if math.isfinite(end) else None for end in pair]
+
+    model, rows = pyo.ConcreteModel(), sparse.csr_array(programme.rows)
+    model.x = pyo.Var(
+        range(len(programme.cost)),
+        within=lambda _, j: pyo.Integers if programme.integer[j] else pyo.Reals,
+        bounds=lambda _, j: tuple(ends(programme.box[j])),
+    )
+    model.zero = pyo.Var(bounds=(0, 0))  # so that no row and no cost is a bare number
+
+    def total(columns: np.ndarray, weights: np.ndarray) -> Any:
+        terms = zip(columns.tolist(), weights.tolist(), strict=True)
+        return model.zero + sum(weight * model.x[j] for j, weight in terms)
+
+    @model.Constraint(np.flatnonzero(np.isfinite(programme.sides).any(axis=1)).tolist())
+    def row(_: pyo.Block, r: int) -> Any:
+        own, (low, high) = slice(*rows.indptr[r : r + 2]), ends(programme.sides[r])
+        body = total(rows.indices[own], rows.data[own])
+        return body == low if low == high else (low, body, high)
+
+    priced = np.flatnonzero(programme.cost)
+    cost = total(priced, scale * programme.cost[priced]) + scale * float(programme.offset)
+    model.cost = pyo.Objective(expr=cost)
+    return model
 
 
 def _write(lp: highspy.HighsLp, path: Path) -> Path:

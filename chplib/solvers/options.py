@@ -18,4 +18,5 @@ def bound_first(solver: str) -> dict[str, Any]:
 
 def strict_integers(solver: str) -> dict[str, Any]:
     """Return options under which a big-M times a binary that is almost 0 lets little through."""
-    return {"integerTolerance": 1e-9} if solver == "cbc" else {"mip_feasibility_tolerance": 1e-8}
+    words = {"cbc": {"integerTolerance": 1e-9}, "highs": {"mip_feasibility_tolerance": 1e-8}}
+    return (words | {"scip": {"numerics/feastol": 1e-8}}).get(solver, {})

@@ -1,7 +1,7 @@
-"""What every study's result says about its own quality, and the audit that it must pass."""
+"""What every study's result says about its own quality."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any, ClassVar
 
@@ -25,6 +25,7 @@ class Proof:
     solver: str
     method: str
     seconds: float
+    added_sizes: dict[str, float] = field(default_factory=dict, kw_only=True)
 
     @property
     def gap(self) -> float:

@@ -1,10 +1,12 @@
 """SCIP, an optional extra, which also takes products of variables."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from chplib.errors import SolverError
-from chplib.solvers.exchange import Answer, Request, lp_file
+from chplib.solvers import highs
+from chplib.solvers.exchange import Answer, Request, Status, lp_file
 
 write = partial(lp_file, products=True)
 
@@ -33,6 +35,9 @@ def run(path: Path, request: Request) -> Answer:
     if not scip.getNSols():
         return Answer("no_solution", bound=bound)
     values = {variable.name: scip.getVal(variable) for variable in scip.getVars()}
-    return Answer(
-        "time_limit" if verdict == "timelimit" else "optimal", scip.getObjVal(), bound, values
-    )
+    status: Status = "time_limit" if verdict == "timelimit" else "optimal"
+    answer = Answer(status, scip.getObjVal(), bound, values)
+    if request.duals and not (scip.getNBinVars() or scip.getNIntVars()):
+        # SCIP's own duals are void after its presolving, and for a row that it makes a bound.
+        answer.duals = highs.run(path, replace(request, options={})).duals
+    return answer

@@ -240,6 +240,7 @@ class Case(StudyCase):
             year=year,
             number=int(place.get("number", 1)),
             weight=place.get("count", 1) * discount_factor(self.interest_rate, year),
+            count=place.get("count", 1),
         )
 
     def days(self) -> list[Day]:

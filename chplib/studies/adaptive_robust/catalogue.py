@@ -1,7 +1,8 @@
 """Every plant on offer."""
 
+from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,12 @@ _FIGURES = {
 _SPARE = {"chp": "engine", "boiler": "conventional", "tank": "heat_flo"}
 
 
+class Offer(NamedTuple):
+    technology: str
+    price: float  # for a kW, or a kWh of a tank
+    size: float
+
+
 class Catalogue:
     """A table for each kind of unit, whose first row leaves it out.
 
@@ -34,6 +41,7 @@ class Catalogue:
     def __init__(self, case: Case) -> None:
         self.tables = {unit: _offers(case, unit) for unit in UNITS}
         self.tables["tank"]["tank_kw"] = case.tank_rate * self.tables["tank"].tank_kwh
+        self._case = case
         self.shape = tuple(len(table) for table in self.tables.values())
         self.common = {
             name: getattr(case, name)
@@ -45,6 +53,25 @@ class Catalogue:
             for name in table.columns.intersection(list(Plant.model_fields)):
                 setattr(self.all, name, table[name].to_numpy(float).reshape(along))
             self.investment += table.investment.to_numpy().reshape(along)
+
+    def offers(self, rows: Sequence[Any]) -> dict[tuple[str, int], Offer]:
+        """Return some rows of each table, by unit and row, without those that leave a unit out."""
+        return {
+            (unit, row): Offer(technology, getattr(self._case, f"{technology}_cost"), size)
+            for (unit, table), some in zip(self.tables.items(), rows, strict=True)
+            for row, technology, size in table.iloc[some][["technology", SIZE[unit]]].itertuples()
+            if size
+        }
+
+    def units(self, ratings: Mapping[str, Any]) -> list[list[SimpleNamespace]]:
+        """Return the CHP units, boilers and tanks of some technologies, at these ratings."""
+        found: dict[str, list[SimpleNamespace]] = {unit: [] for unit in self.tables}
+        for unit, table in self.tables.items():
+            for figures in table.drop_duplicates("technology").to_dict("records"):
+                if (rating := ratings.get(figures["technology"])) is not None:
+                    sizes = {SIZE[unit]: rating, "tank_kw": self._case.tank_rate * rating}
+                    found[unit].append(SimpleNamespace(**figures | self.common | sizes))
+        return list(found.values())
 
     def option(self, flat: int | np.integer) -> Option:
         chp, boiler, tank = map(int, np.unravel_index(flat, self.shape))

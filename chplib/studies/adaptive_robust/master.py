@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 
 from chplib import solvers
 from chplib.studies.adaptive_robust.catalogue import Catalogue, Option
-from chplib.studies.adaptive_robust.model import add_choice, add_day, add_mode_cuts, by_hour
+from chplib.studies.adaptive_robust.mode_cuts import add_mode_cuts
+from chplib.studies.adaptive_robust.model import add_choice, add_day, by_hour
 from chplib.studies.adaptive_robust.plant import Day, boiler_price, deterrent
 from chplib.studies.adaptive_robust.search.criteria import Criterion
 from chplib.studies.adaptive_robust.search.heat_prices import power_cost
@@ -63,8 +64,8 @@ class Master:
         if not outcome.has_solution:
             return None, bound
         chp, boiler, tank = (
-            int(max(rows, key=lambda row: model.chosen[unit, row].value))
-            for unit, rows in zip(self.catalogue.tables, offered, strict=True)
+            next((row for (u, row), v in model.chosen.items() if u == unit and v.value > 0.5), 0)
+            for unit in self.catalogue.tables
         )
         self._proposed.append((chp, boiler, tank))
         return self._proposed[-1], bound
@@ -91,8 +92,13 @@ class Master:
         self, model: pyo.ConcreteModel, offered: Sequence[np.ndarray], known: list[Option]
     ) -> None:
         """Forbid the known options, and ask each CHP unit and tank for a boiler that may serve."""
-        chosen, (chps, boilers, tanks) = model.chosen, offered
+        chosen, (chps, boilers, tanks) = dict(model.chosen.items()), offered
         model.ruled_out = rows = pyo.ConstraintList()
+        model.left_out = pyo.Var(list(self.catalogue.tables), bounds=(0, 1))
+        for unit, some in zip(self.catalogue.tables, offered, strict=True):
+            chosen[unit, 0] = model.left_out[unit]
+            rows.add(sum(chosen[unit, row] for row in {0, *some}) == 1)
+            model.left_out[unit].setub(int(0 in some))
         for option in known:
             keys = list(zip(self.catalogue.tables, option, strict=True))
             if all(key in chosen for key in keys):

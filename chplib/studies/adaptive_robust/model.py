@@ -1,20 +1,25 @@
-"""The paper's model in Pyomo: a day's operation, and the choice of a plant."""
+"""The paper's model in Pyomo: a day's operation, and the choice of a plant.
+
+Equation numbers are those of Teymoori Hamzehkolaei et al. (2021).
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyomo.environ as pyo
 
+from chplib.economics import annuity_factor
 from chplib.plant.balance import add_balance
 from chplib.plant.converter import add_converter, add_recovery
+from chplib.plant.extending import added_cost, apply, sizes_of
+from chplib.plant.flows import Extension, Terms, add_flows, alias, total_of
 from chplib.plant.generator import add_generator
 from chplib.plant.grid import add_trade
 from chplib.plant.storage import Storage, add_storage
-from chplib.studies.adaptive_robust.catalogue import SIZE, Catalogue
+from chplib.studies.adaptive_robust.case import UNITS, Case
+from chplib.studies.adaptive_robust.catalogue import Catalogue
 from chplib.studies.adaptive_robust.plant import CARRIERS, Day, Plant, heat_ratio
 
 Loads = Mapping[tuple[str, int], Any]  # by carrier and hour
@@ -28,6 +33,7 @@ class Site:
     boilers: Sequence[Any]
     tanks: Sequence[Any]
     resistor: Any
+    design: pyo.Block | None = None  # where they are chosen, if they are
 
     @classmethod
     def of(cls, plant: Plant) -> "Site":
@@ -46,27 +52,35 @@ def tank_of(unit: Any) -> Storage:
     return Storage(0, unit.tank_kwh, unit.tank_kw, unit.tank_kw, 1, 1, 1 - unit.tank_loss)
 
 
-def add_day(b: pyo.Block, site: Site, day: Day, loads: Loads, penalty: float | None = None) -> Any:
+def add_day(
+    b: pyo.Block,
+    site: Site,
+    day: Day,
+    loads: Loads,
+    penalty: float | None = None,
+    extend: Extension | None = None,
+) -> Any:
     """Add a day's operation, and return its cost. Only with a `penalty` may load go unserved."""
     b.hours = hours = pyo.Set(initialize=range(day.hours))
-    cost = add_units(b, site, day)
-    cost += add_trade(b, hours, day.grid_limit, day.buy, day.sell)
+    add_units(b, site, day)
+    add_trade(b, hours, day.grid_limit, day.buy, day.sell)  # Eqs. 21, 22, 30 and 31
     b.unserved = pyo.Var(CARRIERS, hours, bounds=(0, None if penalty else 0))
-
-    # This cuts off no schedule, but makes the relaxation far tighter when the load is a number.
-    @b.Constraint([t for t in b.buying if pyo.is_constant(loads["electricity", t])])
-    def only_for_own_use(b: pyo.Block, t: int) -> Any:
-        return b.bought[t] <= loads["electricity", t] * b.buying[t] + b.resistor[t]
-
     supplies = {
         "electricity": [*b.chp[:].output, b.bought],
         "heat": [b.chp_heat, *b.boiler[:].output, b.heater.output, *b.tank[:].drawn],
     }
     uses = {"electricity": [b.sold, b.resistor], "heat": b.tank[:].charge}
-    for carrier in CARRIERS:
+    for carrier in CARRIERS:  # Eqs. 20 and 23
         load, unserved = [loads[carrier, t] for t in hours], list(b.unserved[carrier, :])
         add_balance(b, hours, carrier, load, [*supplies[carrier], unserved], uses[carrier])
-    return cost + (penalty or 0) * sum(b.unserved.values())
+
+    def cost(t: int) -> Any:
+        lost = (penalty or 0) * sum(b.unserved[carrier, t] for carrier in CARRIERS)
+        return b.unit_cost[t] + b.ports.cost(t) + lost + added_cost(b, t)
+
+    name_flows(b, site, day, loads, cost)
+    apply(extend, b)
+    return sum(map(cost, hours))
 
 
 def add_units(b: pyo.Block, site: Site, day: Day) -> Any:
@@ -74,69 +88,81 @@ def add_units(b: pyo.Block, site: Site, day: Day) -> Any:
     b.chp, b.boiler, b.tank = (
         pyo.Block(range(len(units))) for units in (site.chps, site.boilers, site.tanks)
     )
-    chps, cost = list(zip(b.chp.values(), site.chps, strict=True)), 0.0
+    chps = list(zip(b.chp.values(), site.chps, strict=True))
+    boilers = list(zip(b.boiler.values(), site.boilers, strict=True))
+    tanks = list(zip(b.tank.values(), site.tanks, strict=True))
     for chp, unit in chps:
-        add_generator(chp, b.hours, 0, unit.chp_kw, unit.electric_efficiency)
-        cost += sum(day.gas * chp.fuel[t] + unit.chp_maintenance * chp.output[t] for t in b.hours)
-    for boiler, unit in zip(b.boiler.values(), site.boilers, strict=True):
-        add_generator(boiler, b.hours, 0, unit.boiler_kw, unit.boiler_efficiency)
-        cost += day.gas * sum(boiler.fuel.values())
-        cost += unit.boiler_maintenance * sum(boiler.output.values())
-    for tank, unit in zip(b.tank.values(), site.tanks, strict=True):
-        add_storage(tank, b.hours, tank_of(unit))
-        cost += unit.tank_maintenance * sum(tank.level.values())
-    b.heater, b.recovery = pyo.Block(), pyo.Block()
-    add_converter(b.heater, b.hours, site.resistor.resistor_kw, site.resistor.resistor_efficiency)
-    add_recovery(b.recovery, b.hours, lambda t: sum(heat_ratio(u) * c.output[t] for c, u in chps))
-    b.resistor = pyo.Reference(dict(b.heater.input.items()))
-    b.chp_heat = pyo.Reference(dict(b.recovery.output.items()))
-    return cost
+        add_generator(chp, b.hours, 0, unit.chp_kw, unit.electric_efficiency)  # Eq. 14
+    for boiler, unit in boilers:
+        add_generator(boiler, b.hours, 0, unit.boiler_kw, unit.boiler_efficiency)  # Eq. 15
+    for tank, unit in tanks:
+        add_storage(tank, b.hours, tank_of(unit))  # Eqs. 16 and 24 to 26
+    b.heater, b.recovery, heater = pyo.Block(), pyo.Block(), site.resistor
+    add_converter(b.heater, b.hours, heater.resistor_kw, heater.resistor_efficiency)  # Eqs. 18, 19
+    add_recovery(  # Eq. 17
+        b.recovery, b.hours, lambda t: sum(heat_ratio(u) * chp.output[t] for chp, u in chps)
+    )
+    b.resistor, b.chp_heat = alias(b.heater.input), alias(b.recovery.output)
+
+    @b.Expression(b.hours)
+    def unit_cost(_: pyo.Block, t: int) -> Any:  # Eqs. 27 to 29
+        return (
+            day.gas * sum(burner.fuel[t] for burner, _ in chps + boilers)
+            + sum(unit.chp_maintenance * chp.output[t] for chp, unit in chps)
+            + sum(unit.boiler_maintenance * boiler.output[t] for boiler, unit in boilers)
+            + sum(unit.tank_maintenance * tank.level[t] for tank, unit in tanks)
+        )
+
+    return sum(b.unit_cost.values())
 
 
-def add_mode_cuts(b: pyo.Block, loads: Loads, site: Site, chp_kw: float, tank_kw: float) -> None:
-    """Tighten a day that serves known loads, for a CHP unit and a tank of at most these sizes.
-
-    A fractional mode is an hour that buys in one part and sells in the other. These rows hold
-    each part to its own share of the loads and the sizes, and cut off no schedule.
-    """
-    b.mode_cuts = rows = pyo.ConstraintList()
-    ratios = [heat_ratio(unit) for unit in site.chps]
-    for t, buying in b.buying.items():
-        power, heat, selling = loads["electricity", t], loads["heat", t], 1 - buying
-        rows.add(b.sold[t] <= (chp_kw - power) * selling)
-        made = sum(ratio * chp.output[t] for ratio, chp in zip(ratios, b.chp.values(), strict=True))
-        own_use = power * buying - b.bought[t]
-        for share, output in ((selling, power * selling + b.sold[t]), (buying, own_use)):
-            # Heat that this part of the hour can neither use nor store is dumped.
-            surplus = min(ratios) * output - heat * share
-            rows.add(made - b.chp_heat[t] >= surplus - tank_kw * share)
-            rows.add(made - b.chp_heat[t] >= surplus - sum(unit.tank_kw for unit in site.tanks))
+def name_flows(b: pyo.Block, site: Site, day: Day, loads: Loads, cost: Any) -> None:
+    """Give a day the columns of a schedule. Each sums over the technologies."""
+    flows = {carrier: [loads[carrier, t] for t in b.hours] for carrier in CARRIERS} | {
+        "chp": total_of(b.chp[:].output),
+        "chp_heat": b.chp_heat,
+        "boiler": total_of(b.boiler[:].output),
+        **{name: b.component(name) for name in ("resistor", "bought", "sold")},
+        "tank_charge": total_of(b.tank[:].charge),
+        "tank_discharge": total_of(b.tank[:].drawn),
+        "tank_level": total_of(b.tank[:].level),
+        "cost": cost,
+    }
+    design = b if site.design is None else site.design
+    add_flows(b, b.hours, flows, Terms(design, design, (day.year, day.number), day.gas))
+    b.weight, b.year = [day.count] * day.hours, day.year
 
 
 def add_choice(
     model: pyo.ConcreteModel, catalogue: Catalogue, offered: Sequence[Any] = (slice(None),) * 3
 ) -> Site:
-    """Let the model pick one `offered` row of each table. Their investment is its objective."""
-    tables = {u: t.iloc[i] for (u, t), i in zip(catalogue.tables.items(), offered, strict=True)}
-    rows = [(unit, row) for unit, table in tables.items() for row in table.index]
-    model.chosen = chosen = pyo.Var(rows, within=pyo.Binary)
-    model.one_each = pyo.Constraint(list(tables), rule=lambda _, unit: sum(chosen[unit, :]) == 1)
-    model.investment = pyo.Objective(
-        expr=sum(tables[unit].investment[row] * chosen[unit, row] for unit, row in rows)
+    """Let the model choose its units from the `offered` rows. Their investment is its objective."""
+    offers = catalogue.offers(offered)  # by unit and row: a technology, its price and a size
+    model.offers = pyo.Set(dimen=2, initialize=list(offers))
+    model.chosen = chosen = pyo.Var(model.offers, within=pyo.Binary)  # Eqs. 11 to 13
+
+    @model.Constraint(UNITS)
+    def at_most_one(_: pyo.Block, unit: str) -> Any:  # Eq. 7
+        picks = list(chosen[unit, :])
+        return sum(picks) <= 1 if picks else pyo.Constraint.Skip
+
+    model.investment = pyo.Objective(  # Eqs. 8 to 10
+        expr=sum(offer.price * offer.size * chosen[key] for key, offer in offers.items())
     )
-    model.size, model.sized = pyo.VarList(), pyo.ConstraintList()
-    units: dict[str, list[Any]] = {unit: [] for unit in tables}
-    for unit, table in tables.items():
-        real = table[table.technology != "none"]
-        for _, offers in (real if len(real) else table).groupby("technology"):
-            figures = {**offers.iloc[0], **catalogue.common}
-            for size in offers.columns.intersection([SIZE[unit], "tank_kw"]):
-                # With a variable for the sum, each hour's limit has one term and not twenty.
-                figures[size] = model.size.add()
-                total = sum(kw * chosen[unit, row] for row, kw in offers[size].items())
-                model.sized.add(figures[size] == total)
-            units[unit].append(SimpleNamespace(**figures))
-    return Site(units["chp"], units["boiler"], units["tank"], catalogue.all)
+    model.rating = pyo.Var(list(dict.fromkeys(offer.technology for offer in offers.values())))
+
+    @model.Constraint(model.rating.index_set())
+    def chosen_size(m: pyo.Block, technology: str) -> Any:  # the right sides of Eqs. 14 to 16
+        sizes = (o.size * chosen[key] for key, o in offers.items() if o.technology == technology)
+        return m.rating[technology] == sum(sizes)
+
+    chps, boilers, tanks = catalogue.units(dict(model.rating.items()))
+    return Site(chps, boilers, tanks, catalogue.all, model)
+
+
+def added_investment(model: pyo.Block, case: Case) -> Any:
+    """Return today's worth of what the sizes that an extension adds cost over the years."""
+    return annuity_factor(case.interest_rate, case.years) * sizes_of(model).yearly_cost()
 
 
 def day_model(
@@ -147,24 +173,12 @@ def day_model(
     return model
 
 
-def read_day(b: pyo.Block, loads: np.ndarray) -> pd.DataFrame:
-    """Return one plant's flows. Opposite flows in an hour cancel, so the tank needs no binary."""
-
-    def values(variable: pyo.Var) -> np.ndarray:
-        return np.array([variable[t].value for t in b.hours], dtype=float)
-
-    trade = values(b.bought) - values(b.sold)
-    stored = values(b.tank[0].charge) - values(b.tank[0].drawn)
-    flows = {
-        **dict(zip(CARRIERS, loads, strict=True)),
-        "chp": values(b.chp[0].output),
-        "chp_heat": values(b.chp_heat),
-        "boiler": values(b.boiler[0].output),
-        "resistor": values(b.resistor),
-        "bought": trade.clip(min=0),
-        "sold": (-trade).clip(min=0),
-        "tank_charge": stored.clip(min=0),
-        "tank_discharge": (-stored).clip(min=0),
-        "tank_level": values(b.tank[0].level),
-    }
-    return pd.DataFrame(flows).rename_axis("hour")
+def build(case: Case, extend: Extension | None = None) -> pyo.ConcreteModel:
+    """Return the choice of a plant for the forecast loads: Eq. 6 with a budget of 0."""
+    model, days = pyo.ConcreteModel(), case.days()
+    site, model.day = add_choice(model, Catalogue(case)), pyo.Block(range(len(days)))
+    for block, day in zip(model.day.values(), days, strict=True):
+        cost = add_day(block, site, day, by_hour(day.loads), extend=extend)
+        model.investment.expr += day.weight * cost
+    model.investment.expr += added_investment(model, case)
+    return model

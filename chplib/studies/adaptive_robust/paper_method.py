@@ -54,7 +54,7 @@ def bcd_days(
     return local_worst_cases(problems, solver, tolerance, starts=starts, deadline=deadline)
 
 
-def solve_as_printed(
+def solve_with_speed_ups(
     catalogue: Catalogue, criterion: Criterion, settings: Attempt, deadline: float
 ) -> Plan:
     """Go on where the paper stops: once BCD's cost meets the master's bound, certify the plant."""

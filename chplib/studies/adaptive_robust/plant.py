@@ -61,6 +61,7 @@ class Day:
     year: int = 1
     number: int = 1
     weight: float = 1.0  # the days that it stands for, discounted
+    count: float = 1.0  # and undiscounted
 
     @property
     def hours(self) -> int:

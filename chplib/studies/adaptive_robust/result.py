@@ -17,6 +17,7 @@ class Result(Proof):
     days: each day's weight, and a `lower` and an `upper` bound on its worst or mean cost.
     dispatch: loads, flows and cost by hour, on the worst days found or in the kept scenarios.
     history: the bounds after each step.
+    certified: false if `objective` is only the cost on the worst loads that a search could find.
     """
 
     case: Case
@@ -25,6 +26,11 @@ class Result(Proof):
     days: pd.DataFrame
     dispatch: pd.DataFrame
     history: pd.DataFrame
+    certified: bool = True
+
+    @property
+    def proven(self) -> bool:
+        return self.certified and super().proven
 
     @property
     def investment(self) -> float:

@@ -1,20 +1,29 @@
 """Scenarios of the loads, and the out-of-sample test of a plant."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import NormalDist
 from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
+from chplib import solvers
+from chplib.algorithms.checking import Check, require_equal
 from chplib.algorithms.scenario_reduction import fast_forward
-from chplib.errors import InputError
+from chplib.errors import InfeasibleError, InputError
+from chplib.plant.extending import sizes_of
+from chplib.plant.flows import Extension
 from chplib.studies.adaptive_robust.case import Case
+from chplib.studies.adaptive_robust.model import Site, add_day, by_hour, day_model
+from chplib.studies.adaptive_robust.original import ORIGINAL
 from chplib.studies.adaptive_robust.plant import Day, Plant
 from chplib.studies.adaptive_robust.search.day_costs import day_costs
 from chplib.studies.adaptive_robust.shortage import TOLERANCE, unserved
+from chplib.studies.deciding import checked
 
 LEVELS = np.arange(-3, 4)  # the middles of seven intervals, in standard deviations
 _MASS = np.diff([NormalDist().cdf(edge) for edge in np.arange(-3.5, 4)])
@@ -105,18 +114,30 @@ class Trial:
         )
 
 
-def out_of_sample(case: Case, plant: Plant, investment: float = 0.0) -> Trial:
-    """Operate a plant in the case's unseen scenarios. Each day is within 0.05% of its optimum."""
+def out_of_sample(
+    case: Case,
+    plant: Plant,
+    investment: float = 0.0,
+    *,
+    extend: Extension | None = None,
+    added_sizes: Mapping[str, float] | None = None,
+) -> Trial:
+    """Operate a plant in the case's unseen scenarios. Each day is within 0.05% of its optimum.
+
+    An edited model needs a MILP for each day of each scenario, so lower `test_scenarios` for it.
+    """
     if not isinstance(plant, Plant):
         raise InputError("out_of_sample needs a Plant, such as a result's `plant`.")
+    site = replace(Site.of(plant), design=pyo.ConcreteModel())
+    sizes_of(site.design).given = added_sizes or {}
+    by_the_model = partial(_by_the_model, site, case.unserved_price, extend)
+    searches = ORIGINAL.serves(extend)
     operation, lost, discounted_loss, logs = np.zeros((4, case.test_scenarios))
     for day, loads, log_chances in unseen_days(case):
-        for rows in (slice(i, i + _BATCH) for i in range(0, len(loads), _BATCH)):
-            solved = day_costs(plant, day, loads[rows], case.unserved_price, GAP)
-            operation[rows] += day.weight * solved.cost
-            if (solved.cost - solved.bound > 2 * GAP * np.abs(solved.cost) + 1e-6).any():
-                warnings.warn("Some days are not proven within 0.1% of their best.", stacklevel=2)
-        short = day.weight * unserved(plant, day, loads)
+        shortcut = partial(_by_prices, plant, case.unserved_price, day, loads, day.year == 1)
+        costs, short = checked(shortcut if searches else None, partial(by_the_model, day, loads))
+        operation += day.weight * costs
+        short = day.weight * short
         discounted_loss += short
         lost += short * (1 + case.interest_rate) ** day.year
         logs += log_chances
@@ -128,3 +149,44 @@ def out_of_sample(case: Case, plant: Plant, investment: float = 0.0) -> Trial:
         "log_probability": logs,
     }
     return Trial(investment, pd.DataFrame(columns).rename_axis("scenario"))
+
+
+def _by_prices(
+    plant: Plant, penalty: float, day: Day, loads: np.ndarray, is_checked: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a day's cost and unserved kWh under each of the loads, by the dynamic programme."""
+    batches = range(0, len(loads), _BATCH)
+    solved = [day_costs(plant, day, loads[i : i + _BATCH], penalty, GAP) for i in batches]
+    costs, bounds = (np.concatenate([getattr(s, end) for s in solved]) for end in ("cost", "bound"))
+    if (costs - bounds > 2 * GAP * np.abs(costs) + 1e-6).any():
+        warnings.warn("Some days are not proven within 0.1% of their best.", stacklevel=2)
+    if is_checked and day.number == 1:
+        model = day_model(plant, day, loads[0], penalty)
+        cost, rounding = Check(model, model.cost.expr, {}).least_cost({}, GAP)
+        claimed = min(max(cost, bounds[0]), costs[0])
+        require_equal("a sampled day", claimed, cost, rounding + GAP * abs(cost))
+    return costs, unserved(plant, day, loads)
+
+
+def _by_the_model(
+    site: Site, penalty: float, extend: Extension | None, day: Day, loads: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    def model_of(scenario: np.ndarray) -> pyo.ConcreteModel:
+        model = pyo.ConcreteModel()
+        cost = add_day(model, site, day, by_hour(scenario), penalty, extend)
+        if site.design is not None and site.design.component("totals") is not None:
+            raise InputError(
+                f"{next(iter(site.design.totals))} links days, which are tested apart."
+            )
+        model.cost = pyo.Objective(expr=cost)
+        return model
+
+    costs, short = [], []
+    for model, outcome in solvers.solve_each(map(model_of, loads), "highs", gap=GAP):
+        if not outcome.has_solution:
+            raise InfeasibleError(
+                f"Day {day.number} of year {day.year} has no schedule at any price."
+            )
+        costs.append(outcome.objective)
+        short.append(pyo.value(sum(model.unserved.values())))
+    return np.array(costs), np.array(short)

@@ -2,7 +2,8 @@
 
 from chplib.studies.codesign.case import Case, Settings
 from chplib.studies.codesign.disruptions import Disruption
+from chplib.studies.codesign.model import build
 from chplib.studies.codesign.result import Result
 from chplib.studies.codesign.solve import solve
 
-__all__ = ["Case", "Disruption", "Result", "Settings", "solve"]
+__all__ = ["Case", "Disruption", "Result", "Settings", "build", "solve"]

@@ -1,14 +1,14 @@
 """A design, its operation and its costs, as tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
-from chplib.plant.audit import Audit, require_cost
+from chplib.plant.flows import read_flows
 from chplib.solvers.proof import Proof
 from chplib.studies.codesign import catalogue
-from chplib.studies.codesign.case import CARRIERS, COMPONENTS, STORES, Case
+from chplib.studies.codesign.case import CARRIERS, COMPONENTS, Case
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,7 +38,10 @@ class Result(Proof):
 
     @property
     def costs(self) -> pd.DataFrame:
-        """Each component's whole `installation` cost and its day's `operation` cost, in $."""
+        """Each component's whole `installation` cost and its day's `operation` cost, in $.
+
+        What an edited model costs beyond the paper's accounts is the operation of "edits".
+        """
         design, flows = self.design, self.dispatch
         fuel = {
             "chp": flows.chp_power.sum() / design["chp_efficiency"],
@@ -51,9 +54,13 @@ class Result(Proof):
             upkeep += on.diff().eq(1).sum() * design[f"{name}_start_price"]
             operation = self.case.fuel_price * fuel.get(name, 0) + upkeep
             rows.append((catalogue.installation_cost(self.case, name, design), operation))
-        return pd.DataFrame(
+        costs = pd.DataFrame(
             rows, pd.Index(COMPONENTS, name="component"), ["installation", "operation"]
         )
+        known = costs.installation.sum() / self.case.horizon_days + costs.operation.sum()
+        if abs(rest := self.objective - known - self.penalty) > 1e-5 * abs(self.objective) + 1e-3:
+            costs.loc["edits"] = [0.0, rest]
+        return costs
 
     @property
     def total(self) -> float:
@@ -76,35 +83,8 @@ class Result(Proof):
         return self._html_with(self.costs)
 
 
-def audit(result: Result) -> None:
-    """Raise `SolverError` unless the original bilinear equations, the limits and the cost hold."""
-    case, design, flows = result.case, result.design, result.dispatch
-    # A binary may be off by 1e-6, and it multiplies a rating.
-    largest = flows[[*CARRIERS, "chp_power", "boiler_heat"]].max(axis=None)
-    check = Audit(flows, 1e-5 * max(largest, 1))
-    Audit(pd.DataFrame([design]), 0).limits(**{name: case.limits(name) for name in design})
-    eta = design["chp_efficiency"]
-    waste = flows.chp_power / eta * (1 - eta - case.chp_loss)
-    check.equal(chp_heat=waste * design["recovery_efficiency"])
-    owners = {"chp_power": "chp", "chp_heat": "recovery", "boiler_heat": "boiler", "pv_power": "pv"}
-    for flow, unit in owners.items():
-        check.limits(**{flow: (0, design[flow] * flows[f"{unit}_factor"] * flows[f"{unit}_on"])})
-    check.limits(pv_power=(0, flows.pv * flows.pv_factor))
-    for unit, flow in (("chp", flows.chp_power), ("boiler", flows.boiler_heat)):
-        up, down = design[f"{unit}_ramp_up"], design[f"{unit}_ramp_down"]
-        check.between(f"the ramp of the {unit}", -down, np.diff(flow), up)
-    made = {
-        "electricity": flows.chp_power + case.converter_efficiency * flows.pv_power,
-        "heat": flows.chp_heat + flows.boiler_heat,
-    }
-    for name, carrier in STORES.items():
-        rates = {
-            f"max_{way}": design[f"{name}_{way}_rate"]
-            * catalogue.store_factor(flows, name, way)
-            * flows[f"{name}_on"]
-            for way in ("charge", "discharge")
-        }
-        given = check.store(name, replace(catalogue.store(case, name, design), **rates), len(flows))
-        check.limits(**{f"unserved_{carrier}": (0, flows[carrier])})
-        check.equal(**{carrier: made[carrier] + given + flows[f"unserved_{carrier}"]})
-    require_cost(result.total, result.objective)
+def read_dispatch(model: pyo.ConcreteModel, day: pd.DataFrame) -> pd.DataFrame:
+    """Return the day's table with every flow in kW and every on/off state beside it."""
+    flows = read_flows(model)
+    flows = flows.mask((flows < 0) & (flows > -1e-2), 0.0)  # by rounding
+    return day.join(flows.assign(**{f"{n}_on": flows[f"{n}_on"] > 0.5 for n in COMPONENTS}))

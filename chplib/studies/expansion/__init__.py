@@ -2,7 +2,8 @@
 
 from chplib.records.settings import Settings
 from chplib.studies.expansion.case import Case
+from chplib.studies.expansion.model import build
 from chplib.studies.expansion.result import Result
 from chplib.studies.expansion.solve import solve
 
-__all__ = ["Case", "Result", "Settings", "solve"]
+__all__ = ["Case", "Result", "Settings", "build", "solve"]

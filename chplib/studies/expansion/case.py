@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -231,6 +232,11 @@ class Case(StudyCase):
         days = len(table) // 24
         return np.repeat(MONTH_DAYS if days == 12 else [365 / days] * days, 24)
 
+    def days_of(self, day: int) -> float:
+        """Return the days of a year for which a representative day, counted from 1, stands."""
+        days = _days_of(self)
+        return days[(day - 1) % len(days)]
+
     def loads(self) -> pd.DataFrame:
         """Return both loads in MW by year, day and hour, and the weight of each hour's cost."""
         table = self.profile_table()
@@ -251,6 +257,11 @@ def four_cases(case: Case) -> dict[tuple[str, str], Case]:
         for days in DAYS
         for label, model in MODELS.items()
     }
+
+
+@lru_cache(16)
+def _days_of(case: Case) -> list[float]:
+    return case._weights(case.profile_table())[::24].tolist()
 
 
 def _printed(name: str) -> Any:

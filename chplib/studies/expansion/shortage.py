@@ -6,11 +6,13 @@ import pyomo.environ as pyo
 
 from chplib import solvers
 from chplib.algorithms.staged_search import cheapest_path
+from chplib.algorithms.two_stage import minimise_by_stages
 from chplib.errors import InfeasibleError
-from chplib.plant.shortfall import loosen, worst_miss
+from chplib.plant.flows import Extension
+from chplib.plant.shortfall import contradiction, loosen, under_edits, worst_miss
 from chplib.studies.expansion.case import CARRIERS, Case
 from chplib.studies.expansion.catalogue import STORES, Portfolio
-from chplib.studies.expansion.model import day_model
+from chplib.studies.expansion.model import build, day_model
 from chplib.studies.expansion.search import bounds
 
 
@@ -29,6 +31,23 @@ def explain(case: Case, loads: pd.DataFrame, solver: str) -> InfeasibleError:
                 "scale_to_paper."
             )
     return InfeasibleError("No portfolio meets the demand within the solver's tolerance.")
+
+
+def explain_edited(case: Case, extend: Extension | None, solver: str) -> InfeasibleError:
+    """Let the model itself find the plan that misses the balances least."""
+    model = build(case, extend)
+    for day in model.day.values():
+        day.running_cost.set_value(sum(loosen(day, CARRIERS).values()))
+    model.cost.set_value(sum(day.running_cost for day in model.day.values()))
+    days = [(day, day.running_cost) for day in model.day.values()]
+    outcome, _ = minimise_by_stages(model, days, solver, 0.5, solvers.deadline_after(60))
+    if not (outcome.has_solution and (miss := worst_miss(list(model.day.values()), CARRIERS))):
+        return contradiction(model)
+    year, day = list(model.day)[miss.case]
+    fault = miss.told("MW", f"year {year}, day {day}, hour {miss.hour}")
+    return InfeasibleError(
+        f"No portfolio can meet the demand{under_edits(model)}. The closest has {fault}."
+    )
 
 
 def _closest_plan(case: Case, loads: pd.DataFrame) -> list[Portfolio]:

@@ -1,11 +1,10 @@
 """A design with the demands and the rival behind its largest regret, as tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from chplib.solvers.proof import Proof
-from chplib.studies.minimax_regret import equipment
 from chplib.studies.minimax_regret.case import Case
 from chplib.studies.minimax_regret.equipment import Design
 from chplib.studies.minimax_regret.search.regret import NEGLIGIBLE
@@ -22,6 +21,7 @@ class Result(Proof):
     history: the bounds after each outer iteration.
     steps: each inner iteration's bounds and largest MILP, for the paper's method.
     timings: seconds by kind of step.
+    fixed_costs: the yearly cost of the equipment and contracts of both.
     """
 
     OBJECTIVE = "Regret (yen a year)"
@@ -33,6 +33,8 @@ class Result(Proof):
     history: pd.DataFrame
     steps: pd.DataFrame
     timings: pd.Series
+    fixed_costs: pd.Series
+    rival_added_sizes: dict[str, float] = field(default_factory=dict)
 
     @property
     def proven(self) -> bool:
@@ -46,9 +48,7 @@ class Result(Proof):
     @property
     def costs(self) -> pd.Series:
         """The yearly cost of the design and of its rival at the worst demands."""
-        pairs = {"design": self.design, "rival": self.rival}.items()
-        fixed = pd.Series({name: equipment.fixed_cost(self.case, d) for name, d in pairs})
-        return fixed + self.dispatch.cost.groupby("design").sum()
+        return self.fixed_costs + self.dispatch.cost.groupby("design").sum()
 
     def key_figures(self) -> dict[str, float | str]:
         """Return the design, for a sweep's table."""

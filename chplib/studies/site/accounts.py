@@ -1,12 +1,12 @@
-"""What a table of flows costs and emits, and whether a plant can follow it. No solver runs here."""
+"""What a table of flows costs and emits. No solver runs here."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
-from chplib.plant.audit import Audit, require_between
+from chplib.plant.flows import read_flows
 from chplib.studies.site.problem import STORES, UNITS, Problem, Sizes
 
 STORE_FLOWS = [f"{name}_{flow}" for name in STORES for flow in ("charge", "discharge", "level")]
@@ -16,10 +16,21 @@ FLOWS += STORE_FLOWS
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A plant and its flows. With a column `on`, minimum loads and starts count."""
+    """A plant and its flows. With a column `on`, minimum loads and starts count.
+
+    `edits` is what an edited model costs in a year beyond these accounts.
+    """
 
     sizes: Sizes
     flows: pd.DataFrame
+    edits: float = 0.0
+
+    def priced_at(self, site: Problem, cost: float) -> "Run":
+        """Return the run whose yearly cost, without starts, is the edited model's."""
+        if not site.is_edited:
+            return self
+        bare = Run(self.sizes, self.flows.drop(columns="on", errors="ignore"))
+        return replace(self, edits=cost - bare.cost(site))
 
     @property
     def starts(self) -> int:
@@ -49,7 +60,8 @@ class Run:
             "CHP starts": site.chp_start_cost * self.sizes["chp"] * self.starts,
         }
         plant = {"annuities": site.plant_cost(self.sizes) - upkeep, "upkeep": upkeep}
-        return pd.Series(plant | {part: bill / site.years for part, bill in bills.items()})
+        yearly = {part: bill / site.years for part, bill in bills.items()}
+        return pd.Series(plant | yearly | ({"edits": self.edits} if site.is_edited else {}))
 
     def cost(self, site: Problem) -> float:
         return float(self.costs(site).sum())
@@ -71,51 +83,15 @@ def grid_and_boiler(site: Problem) -> Run:
     flows = pd.DataFrame(0.0, site.hours.index, FLOWS)
     flows = flows.assign(bought=site.hours.electricity, boiler=site.hours.heat, on=False)
     sizes = {unit: site.offers[unit].existing for unit in UNITS}
-    return Run(sizes | {"boiler": max(sizes["boiler"], site.hours.heat.max())}, flows)
+    sizes["boiler"] = max(sizes["boiler"], site.hours.heat.max())
+    return Run(sizes, flows, site.baseline_edits)
+
+
+def flows_of(m: pyo.Block, site: Problem) -> pd.DataFrame:
+    return read_flows(m).set_axis(site.hours.index)
 
 
 def tolerance(site: Problem, sizes: Sizes) -> float:
     """Return the kW that count as rounding. CBC prints eight digits."""
     peak = site.hours[["electricity", "heat"]].to_numpy().max()
     return float(1e-6 * max(peak, *(sizes[unit] for unit in UNITS), 1))
-
-
-def audit(site: Problem, run: Run) -> None:
-    """Raise `SolverError` unless the sizes, limits and balances all hold."""
-    size, hours = run.sizes, site.hours
-    flows = run.flows.assign(electricity=hours.electricity, heat=hours.heat)
-    check = Audit(flows, 10 * tolerance(site, size))
-    for unit, offer in site.offers.items():
-        require_between(
-            f"the size of {unit}", offer.existing, size[unit], offer.most, check.tolerance
-        )
-    check.limits(
-        chp=(0, size["chp"]),
-        chp_heat=(0, site.heat_ratio * flows.chp),
-        boiler=(0, size["boiler"]),
-        heat_pump=(0, size["heat_pump"]),
-        pv=(0, size["pv"] * hours.sun),
-        bought=(0, site.import_limit),
-        sold=(0, site.export_limit),
-    )
-    if "on" in flows:
-        check.limits(chp=(site.chp_min_load * size["chp"] * flows.on, size["chp"] * flows.on))
-        check.one_way("bought", "sold")
-    else:
-        check = _TwoWayAudit(flows, check.tolerance)
-    heat, power = (check.store(s, site.stores[s].sized(size[s]), len(flows)) for s in STORES)
-    check.equal(
-        heat_pump_input=flows.heat_pump / hours.cop,
-        electricity=flows.chp
-        + flows.pv
-        + power
-        + flows.bought
-        - flows.sold
-        - flows.heat_pump_input,
-        heat=flows.chp_heat + flows.boiler + flows.heat_pump + heat,
-    )
-
-
-class _TwoWayAudit(Audit):
-    def one_way(self, first: Any, second: Any) -> None:
-        """The LP may charge and discharge a store at once, to waste power at a negative price."""

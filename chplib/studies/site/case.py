@@ -254,7 +254,7 @@ class Case(BaseCase):
 class Settings(settings.Settings):
     """How to solve a site. None of these changes the site itself."""
 
-    method: Literal["default", "paper"] = about(
+    method: Literal["default", "paper", "printed"] = about(
         "", "The fast search for the sizes, or one linear programme as it stands", default="default"
     )
     gap: float = about(

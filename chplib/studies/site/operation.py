@@ -17,9 +17,9 @@ from chplib.errors import InfeasibleError
 from chplib.plant.operation import add_only_when_on, add_switch
 from chplib.plant.storage import forbid_simultaneous_flows
 from chplib.records.settings import Attempt
-from chplib.studies.site.accounts import FLOWS, Run, tolerance
+from chplib.studies.site.accounts import FLOWS, Run, flows_of, tolerance
 from chplib.studies.site.commitment import choose_states
-from chplib.studies.site.model import add_bills, add_plant, flows_of
+from chplib.studies.site.model import add_bills, add_plant
 from chplib.studies.site.problem import STORES, Problem
 
 _RESCUE_GAP, _RESCUE_SECONDS = 0.02, 60
@@ -27,9 +27,7 @@ _RESCUE_GAP, _RESCUE_SECONDS = 0.02, 60
 
 def operate(site: Problem, ideal: Run, attempt: Attempt) -> Run:
     """Return the run of a real plant. Its boiler is larger if the LP left too little to spare."""
-    borders = np.flatnonzero(np.diff(site.hours.month)) + 1
-    spans = np.split(np.arange(len(site.hours)), borders)
-    tables, boiler, before = [], ideal.sizes["boiler"], None
+    spans, tables, boiler, before = _months_of(site), [], ideal.sizes["boiler"], None
     for first in range(0, len(spans), 12):  # a year at a time, to bound the memory
         months = [_Month(site, ideal, span) for span in spans[first : first + 12]]
         for month in months:
@@ -46,9 +44,22 @@ def operate(site: Problem, ideal: Run, attempt: Attempt) -> Run:
     return Run({**ideal.sizes, "boiler": boiler}, pd.concat(tables))
 
 
+def proposed_states(site: Problem, ideal: Run) -> np.ndarray:
+    """Return the hours in which the dynamic programme would run the CHP unit."""
+    states, before = [], None
+    for span in _months_of(site):
+        before = (month := _Month(site, ideal, span)).commit(before)
+        states.append(month.on)
+    return np.concatenate(states)
+
+
+def _months_of(site: Problem) -> list[np.ndarray]:
+    return np.split(np.arange(len(site.hours)), np.flatnonzero(np.diff(site.hours.month)) + 1)
+
+
 def netted(site: Problem, flows: pd.DataFrame) -> pd.DataFrame:
     """Cancel opposite flows between which nothing is lost. An LP may leave both above 0."""
-    flows = flows[FLOWS].clip(lower=0)
+    flows = flows.drop(columns="on", errors="ignore").assign(**flows[FLOWS].clip(lower=0))
     lossless = [name for name in STORES if site.stores[name].efficiency == 1]
     for pair in (["bought", "sold"], *([f"{s}_charge", f"{s}_discharge"] for s in lossless)):
         flows[pair] = flows[pair].sub(flows[pair].min(axis=1), axis=0)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from chplib.economics import capital_recovery_factor
+from chplib.plant.flows import Extension
 from chplib.plant.storage import Storage
 
 # What a size counts: power of the CHP unit, heat of the boiler and heat pump, peak power of PV.
@@ -19,7 +20,7 @@ UNITS = {
     "battery": "kWh",
 }
 STORES = ("heat_store", "battery")
-Sizes = Mapping[str, float]  # of each unit, with what is already there
+Sizes = Mapping[str, float]  # of each unit, with what is already there, and any that were added
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class Problem:
     chp_running_cost: float  # for each kWh of power
     chp_min_load: float  # as a share of the size
     chp_start_cost: float  # for each kW of the size
+    extend: Extension | None = None
+    is_edited: bool = False  # by that, or in its source
+    baseline_edits: float = 0.0  # what edits add to the yearly cost of grid and boiler alone
 
     @property
     def heat_ratio(self) -> float:

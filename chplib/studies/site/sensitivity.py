@@ -11,7 +11,7 @@ from chplib.economics import capital_recovery_factor
 from chplib.records.settings import Attempt
 from chplib.studies.site import search
 from chplib.studies.site.accounts import Run, grid_and_boiler
-from chplib.studies.site.problem import UNITS, Problem
+from chplib.studies.site.problem import UNITS, Problem, Sizes
 from chplib.studies.site.result import Result
 
 NAMES = {
@@ -88,7 +88,8 @@ def break_even(result: Result) -> pd.DataFrame:
 @lru_cache(maxsize=1)
 def _trials(result: Result) -> tuple[Run, dict[str, Run]]:
     """Return the LP's run of the plant, and with a little of each absent unit that is on offer."""
-    site, sizes, attempt = result.problem, result.operated.sizes, Attempt.begin(result.solver, 0)
+    solver = "highs" if result.solver != "cbc" else "cbc"  # the two that hold months in memory
+    site, sizes, attempt = result.problem, result.operated.sizes, Attempt.begin(solver, 0)
     plants = {}
     for unit, offer in site.offers.items():
         load = site.hours["heat" if unit.startswith("heat") else "electricity"].mean()
@@ -97,10 +98,15 @@ def _trials(result: Result) -> tuple[Run, dict[str, Run]]:
         idle = unit == "heat_store" and not (sizes["chp"] or sizes["heat_pump"])
         if unit != "boiler" and size and not sizes[unit] and not idle:
             plants[unit] = {**sizes, unit: size}
-    runs = {unit: Run(plant, search.run(site, plant, attempt)[1]) for unit, plant in plants.items()}
+
+    def run_of(plant: Sizes) -> Run:
+        cost, flows = search.run(site, plant, attempt)
+        return Run(plant, flows).priced_at(site, cost)
+
+    runs = {unit: run_of(plant) for unit, plant in plants.items()}
     if not runs or (result.proven and sizes == result.sized.sizes):
         return result.sized, runs
-    return Run(sizes, search.run(site, sizes, attempt)[1]), runs
+    return run_of(sizes), runs
 
 
 def _changes(result: Result, run: Run) -> dict[str, tuple[str, float, Change]]:
@@ -129,7 +135,7 @@ def _changes(result: Result, run: Run) -> dict[str, tuple[str, float, Change]]:
     def traded(more: pd.Series) -> tuple[Problem, Run]:
         net = run.flows.bought - run.flows.sold + more
         flows = run.flows.assign(bought=net.clip(lower=0), sold=(-net).clip(lower=0))
-        return site, Run(run.sizes, flows)
+        return site, replace(run, flows=flows)
 
     changes: dict[str, tuple[float, Change]] = {
         "gas price": (_PRICE, lambda step: priced(gas=step)),

@@ -1,4 +1,4 @@
-"""The units' physics and prices, as the model, the audit and the worst-case search need them."""
+"""The units' physics and prices, as the model and the search need them."""
 
 from typing import Any
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
-from chplib.plant.audit import Audit, require_cost
+from chplib.plant.flows import read_flows
 from chplib.solvers.proof import Proof
 from chplib.studies.storage_value import catalogue
-from chplib.studies.storage_value.case import SOURCES, Case
+from chplib.studies.storage_value.case import Case
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,9 +27,15 @@ class Result(Proof):
 
     @property
     def costs(self) -> pd.Series:
-        """The parts of the day's cost, in $. Revenue is negative."""
+        """The parts of the day's cost, in $. Revenue is negative.
+
+        What an edited model costs beyond the paper's accounts is the part "edits".
+        """
         parts = catalogue.hourly_costs(self.case, self.dispatch, self.dispatch.price)
-        return pd.DataFrame(parts).sum().rename("cost").rename_axis("part")
+        costs = pd.DataFrame(parts).sum()
+        if abs(rest := self.objective - costs.sum()) > 1e-6 * costs.abs().sum() + 1e-3:
+            costs["edits"] = rest
+        return costs.rename("cost").rename_axis("part")
 
     def key_figures(self) -> dict[str, float | str]:
         """Return the parts of the cost, for a sweep's table."""
@@ -39,31 +45,7 @@ class Result(Proof):
         return self._html_with(self.costs.to_frame())
 
 
-def audit(result: Result) -> None:
-    """Raise `SolverError` unless the balances, the limits and the cost all hold."""
-    case, flows, battery = result.case, result.dispatch, catalogue.battery(result.case)
-    check = Audit(flows, 1e-5 * max(case.turbine_max_power, case.battery_power, 1))
-    waste, ramp = catalogue.heat_per_power(case) * flows.turbine, 60 * case.turbine_ramp
-    check.limits(
-        turbine=(case.turbine_min_power, case.turbine_max_power),
-        recovered=(0, np.minimum(case.recovery_limit, waste)),
-        boiler=(0, case.boiler_limit),
-        absorption_input=(0, case.absorption_chiller_limit),
-        chiller_input=(0, case.electric_chiller_limit),
-        grid=(-case.grid_limit, case.grid_limit),
-        wind_curtailed=(0, case.wind_curtailment_limit * flows.wind),
-        pv_curtailed=(0, case.pv_curtailment_limit * flows.pv),
-        battery_charge=(0, case.battery_power * flows.charging),
-        battery_discharge=(0, case.battery_power * ~flows.charging),
-    )
-    check.between("the ramp", -ramp, np.diff(flows.turbine), ramp)
-    given, start = check.store("battery", battery, len(flows)), battery.start_level
-    check.between("the last level", start, flows.battery_level.iloc[-1], start)
-    renewable = sum(flows[source] - flows[f"{source}_curtailed"] for source in SOURCES)
-    check.equal(
-        electricity=flows.turbine + flows.grid + renewable + given - flows.chiller_input,
-        heat=flows.recovered + flows.boiler - flows.absorption_input,
-        cooling=case.absorption_chiller_cop * flows.absorption_input
-        + case.electric_chiller_cop * flows.chiller_input,
-    )
-    require_cost(result.costs.sum(), result.objective)
+def read_schedule(plan: pyo.Block, day: pd.DataFrame) -> pd.DataFrame:
+    """Return the day's table with the scheduled flows in kW and the battery's state beside it."""
+    flows = read_flows(plan)
+    return day.join(flows.assign(charging=flows.charging > 0.5))

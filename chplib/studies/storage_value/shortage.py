@@ -6,21 +6,27 @@ import pyomo.environ as pyo
 from chplib import solvers
 from chplib.algorithms.uncertainty import Scenario
 from chplib.errors import InfeasibleError
-from chplib.plant.shortfall import loosen, worst_miss
+from chplib.plant.flows import Extension
+from chplib.plant.shortfall import contradiction, loosen, under_edits, worst_miss
 from chplib.studies.storage_value.case import CARRIERS, SOURCES, Case
 from chplib.studies.storage_value.model import add_real_time, day_ahead_model
 
 
-def explain(case: Case, day: pd.DataFrame, found: list[Scenario], solver: str) -> InfeasibleError:
+def explain(
+    case: Case, day: pd.DataFrame, found: list[Scenario], solver: str, extend: Extension | None
+) -> InfeasibleError:
     """Find the schedule that misses least, first for the forecast and then for deviations too."""
     for scenarios in ([], [*found[1:], *_extreme_hours(case, day)]):
-        plan = day_ahead_model(case, day)
+        plan = day_ahead_model(case, day, extend)
+        edits = under_edits(plan) if extend else ""
         plan.stage = pyo.Block(range(len(scenarios)))
         for stage, scenario in zip(plan.stage.values(), scenarios, strict=True):
-            add_real_time(stage, scenario, plan, case, day)
+            add_real_time(stage, scenario, plan, case, day, extend)
         stages = list(plan.stage.values()) or [plan]
         plan.cost.set_value(sum(sum(loosen(stage, CARRIERS).values()) for stage in stages))
         outcome = solvers.solve(plan, solver, gap=0.2)
+        if not outcome.has_solution and extend:
+            return contradiction(plan)
         if not outcome.has_solution:
             return InfeasibleError(
                 "No schedule exists: battery_power is too low to make up for battery_loss and "
@@ -30,11 +36,11 @@ def explain(case: Case, day: pd.DataFrame, found: list[Scenario], solver: str) -
             miss = worst.told("kW", f"hour {worst.hour}")
             if not scenarios:
                 return InfeasibleError(
-                    f"No schedule meets even the forecast. The closest has {miss}."
+                    f"No schedule meets even the forecast{edits}. The closest has {miss}."
                 )
             return InfeasibleError(
-                f"No robust schedule exists {'with' if case.battery else 'without'} the battery. "
-                f"The closest has {miss}, in the realisation with "
+                f"No robust schedule exists {'with' if case.battery else 'without'} the battery"
+                f"{edits}. The closest has {miss}, in the realisation with "
                 f"{_describe(scenarios[worst.case], day)}. Lower the budgets or raise "
                 "grid_adjustment."
             )

@@ -11,11 +11,12 @@ from chplib import solvers
 from chplib.errors import InfeasibleError, InputError, SolverError
 from chplib.studies.adaptive_robust import Case, master, out_of_sample, sampling, solve
 from chplib.studies.adaptive_robust.catalogue import Catalogue
-from chplib.studies.adaptive_robust.model import Site, add_mode_cuts, by_hour, day_model
+from chplib.studies.adaptive_robust.mode_cuts import add_mode_cuts
+from chplib.studies.adaptive_robust.model import Site, by_hour, day_model
 from chplib.studies.adaptive_robust.search.criteria import Criterion, lower_total
 from chplib.studies.adaptive_robust.search.cuts import Cut
 from chplib.studies.adaptive_robust.search.day_costs import day_costs
-from chplib.studies.adaptive_robust.search.dispatch import audited_cost
+from chplib.studies.adaptive_robust.search.dispatch import schedules
 from chplib.studies.adaptive_robust.search.options import narrow
 
 WAVE = np.sin(np.arange(24) / 24 * 2 * np.pi)
@@ -151,13 +152,14 @@ def test_a_time_limit_gives_a_safe_plant_that_is_not_called_optimal(method, plan
     assert -np.inf < result.bound < result.investment + lower_total(days) <= result.objective + 1e-6
 
 
-def test_the_audit_refuses_a_tampered_schedule():
-    result = solve(SMALL)
-    flows, [day] = result.dispatch.loc[1, 1, 0], SMALL.days()
-    assert audited_cost(result.plant, day, flows).sum() == pytest.approx(result.days.lower.iloc[0])
-    for column in ("chp", "boiler", "tank_level", "sold"):
-        with pytest.raises(SolverError, match="audit"):
-            audited_cost(result.plant, day, flows.assign(**{column: flows[column] + 0.1}))
+@pytest.mark.parametrize("factor", [0.9, 1.1])
+def test_the_model_rejects_bounds_that_miss_its_cost(factor):
+    plant = solve(SMALL).plant
+    narrow(days := Criterion(SMALL).assess(plant), 1e-3, 0, np.inf)
+    assert schedules(plant, days, "cbc").cost.sum() == pytest.approx(days[0].lower)
+    days[0].lower, days[0].upper = factor * days[0].lower, factor * days[0].upper
+    with pytest.raises(SolverError, match=r"model rejects.*day 1 of year 1"):
+        schedules(plant, days, "cbc")
 
 
 def test_the_trial_equals_a_loop_of_milps():

@@ -1,5 +1,5 @@
-import dataclasses
 import json
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -7,9 +7,8 @@ import pytest
 
 from chplib import solvers
 from chplib.errors import InputError, SolverError
-from chplib.studies.codesign import Case, model, solve
+from chplib.studies.codesign import Case, solve
 from chplib.studies.codesign.disruptions import TARGETS
-from chplib.studies.codesign.result import audit
 from chplib.studies.codesign.search import branching
 
 
@@ -50,11 +49,7 @@ def test_our_bound_never_exceeds_scips_optimum(seed, monkeypatch):
         monkeypatch.setattr(branching, "_DAY", 2)
     ours = solve(case, ["cbc", "highs"][seed % 2], gap=0.002)
     # SCIP gets neither our implied rows nor our tight bounds, so a wrong one would show.
-    loose = model.largest_flows(case, case.day_table())
-    loose = loose.mask(loose > 0, 30_000).assign(pv=loose.pv)
-    monkeypatch.setattr(model, "largest_flows", lambda *_: loose)
-    monkeypatch.setattr(model, "add_implied_rows", lambda *_: None)
-    scip = solve(case, gap=1e-4, method="paper", time_limit=60)
+    scip = solve(case, gap=1e-4, method="printed", time_limit=60)
     assert (scip.solver, ours.status) == ("scip", "optimal")
     assert ours.bound <= scip.objective * (1 + 1e-6)
     assert scip.bound <= ours.objective * (1 + 1e-6)
@@ -103,17 +98,18 @@ def test_the_papers_method_says_what_to_install(monkeypatch):
         solve(Case(), method="paper")
 
 
-@pytest.fixture(scope="module")
-def result():
-    return solve(short_day(1))
+@pytest.mark.parametrize(
+    ("name", "row"), [("unit[chp].fuel[1]", "chp"), ("unserved[heat,1]", "heat_balance")]
+)
+def test_the_model_rejects_a_wrong_solution(name, row, monkeypatch):
+    def tampered(model, *arguments):
+        found = branching.branch(model, *arguments)
+        model.find_component(name).value += 1
+        return found
 
-
-@pytest.mark.parametrize("column", ["chp_power", "chp_heat", "battery_level", "unserved_heat"])
-def test_the_audit_catches_a_wrong_table(result, column):
-    dispatch = result.dispatch.copy()
-    dispatch.loc[1, column] += 1
-    with pytest.raises(SolverError, match="audit"):
-        audit(dataclasses.replace(result, dispatch=dispatch))
+    monkeypatch.setattr(import_module("chplib.studies.codesign.solve"), "branch", tampered)
+    with pytest.raises(SolverError, match=f"model rejects.*{row}"):
+        solve(short_day(1))
 
 
 def test_a_day_on_which_efficiencies_decide_the_shortage_is_proven():

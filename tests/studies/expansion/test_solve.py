@@ -9,8 +9,8 @@ from chplib import solvers
 from chplib.errors import InfeasibleError, SolverError
 from chplib.studies.expansion import Case, solve
 from chplib.studies.expansion.model import day_model
-from chplib.studies.expansion.result import audit
 from chplib.studies.expansion.search import bounds
+from chplib.studies.expansion.search.check import check
 
 
 def flat_day(electricity, heat):
@@ -127,11 +127,11 @@ def result():
     "column",
     ["CHP_power", "CHP_heat_efficiency", "DG1", "TES_level", "EES_charge", "dumped_heat", "weight"],
 )
-def test_the_audit_catches_a_wrong_table(result, column):
+def test_the_model_rejects_a_wrong_table(result, column):
     dispatch = result.dispatch.copy()
     dispatch.loc[5, column] += 0.5
-    with pytest.raises(SolverError, match="audit"):
-        audit(dataclasses.replace(result, dispatch=dispatch))
+    with pytest.raises(SolverError, match="model rejects"):
+        check(dataclasses.replace(result, dispatch=dispatch))
 
 
 def test_a_forced_surplus_is_named_for_the_smallest_unit():

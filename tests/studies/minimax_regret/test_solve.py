@@ -9,14 +9,16 @@ import pytest
 
 from chplib import solvers
 from chplib.algorithms.kkt_pieces import corners_of, least_of
+from chplib.algorithms.patterns import derive
 from chplib.errors import InfeasibleError, InputError, SolverError
+from chplib.records.settings import Attempt
 from chplib.studies.minimax_regret import Case, Design, max_regret, solve
 from chplib.studies.minimax_regret.chapter import comparison
 from chplib.studies.minimax_regret.equipment import fixed_cost, plants
 from chplib.studies.minimax_regret.model import operation_model
-from chplib.studies.minimax_regret.paper_method import regret_problem
+from chplib.studies.minimax_regret.paper_method import NestedBounds
 from chplib.studies.minimax_regret.search.contracts import Site
-from chplib.studies.minimax_regret.search.dispatch import audited_cost
+from chplib.studies.minimax_regret.search.modes import Modes
 
 CURVES = {"engine_part_load": [(0.5, 0.85, 1.1), (0.8, 1.02, 1)], "boiler_part_load": [(0.4, 0.9)]}
 
@@ -163,13 +165,17 @@ def test_the_papers_bound_holds_where_a_contract_creeps_up_to_a_jump():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_kkt_pieces_give_the_cost_of_operation(seed):
     site, rng = Site(seeded(seed, **CURVES)), np.random.default_rng(seed)
-    plant = next(p for p in regret_problem(site).plants if p.name == ((1 + seed % 2, 2), (1, 1)))
+    wide = site.case.replace(profiles=periods([100.0], [150.0]), alpha=0)
+    nested, units = NestedBounds(wide, Attempt.begin("cbc", 0), None), ((1 + seed % 2, 2), (1, 1))
+    plant = next(
+        p for p in derive(nested.model).plants if nested.read(p.integers)[0].plant == units
+    )
     contracts = rng.uniform([20, 8], [60, 14])
-    caps = [(p.costs(contracts), p.shortages(contracts)) for p in plant.patterns]
+    caps = [(p.costs(contracts), p.shortages(contracts)) for p in plant.patterns[0]]
     pieces = least_of(corners_of([0, 0], [100, 150]), caps)
     inside = np.array([rng.dirichlet(np.ones(len(own))) @ own for own, _ in pieces])
     costs = [function @ point for (_, function), point in zip(pieces, inside, strict=True)]
-    assert costs == pytest.approx(site.modes[plant.name].cost(inside[:, :2], contracts))
+    assert costs == pytest.approx(site.modes[units].cost(inside[:, :2], contracts))
     assert np.isinf(costs).any() and np.isfinite(costs).any()
     area = sum(np.cross(own, np.roll(own, -1, axis=0))[:, 2].sum() / 2 for own, _ in pieces)
     assert area == pytest.approx(100 * 150)
@@ -235,12 +241,13 @@ def test_a_time_limit_is_not_called_optimal():
         solve(Case(), method="paper", time_limit=0.05)
 
 
-def test_the_audit_refuses_a_tampered_schedule():
-    result = solve(seeded(0, **CURVES), gap=0.01)
-    flows = result.dispatch.loc["design"]
-    for column in ("engine", "boiler", "bought", "gas", "engine_heat"):
-        with pytest.raises(SolverError, match="audit"):
-            audited_cost(result.case, result.design, flows.assign(**{column: flows[column] + 0.1}))
+@pytest.mark.parametrize("factor", [0.9, 1.1])
+def test_a_search_that_misprices_operation_is_overruled(factor, monkeypatch):
+    case, true_cost = seeded(0), Modes.each_cost
+    right = solve(case, gap=0.01)
+    monkeypatch.setattr(Modes, "each_cost", lambda *a: factor * true_cost(*a))
+    with pytest.warns(UserWarning, match="model rejects.*slower method"):
+        assert solve(case, gap=0.01).objective == pytest.approx(right.objective, rel=0.011)
 
 
 def test_shortfalls_are_located():

@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from chplib.algorithms.checking import require_equal
 from chplib.records.provenance import free_parameters
 from chplib.records.scorecard import NUMBERS, count_published
 from chplib.studies.minimax_regret import Case, Design, solve
 from chplib.studies.minimax_regret.chapter import claims
+from chplib.studies.minimax_regret.model import operation_model
+from chplib.studies.minimax_regret.schedules import schedules
 from chplib.studies.minimax_regret.search.contracts import Site
-from chplib.studies.minimax_regret.search.dispatch import schedules
 
 RECONSTRUCTED = Case(stand_in="reconstructed")
 
@@ -79,6 +81,8 @@ def test_a_schedule_is_the_cheapest_even_where_cuts_mislead_cbc():
     ])  # fmt: skip
     site = Site(RECONSTRUCTED.replace(engine_part_load=[(0.5, 0.84, 1.08)]))
     design = Design(engine=(1, 2), boiler=(1, 1), grid_kw=66.0695001, gas_m3_per_h=13.235083815041)
-    flows = schedules(site, {"design": design}, demands, "cbc")
     [least] = site.operation(design.plant, demands, design.contracts[None])
+    whole = site.annual_cost(design, demands)
+    models = {"design": operation_model(site.case, design, demands, site.hours)}
+    flows = schedules(models, "cbc", lambda c: require_equal("it", whole, c.item(), 10))["dispatch"]
     assert flows.cost.sum() == pytest.approx(least, rel=1e-6)

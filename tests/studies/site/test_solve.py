@@ -11,10 +11,10 @@ import pytest
 
 from chplib.errors import InfeasibleError, SolverError
 from chplib.records.settings import Attempt
-from chplib.studies.site.accounts import Run, audit
+from chplib.studies.site.accounts import Run
 from chplib.studies.site.problem import STORES, UNITS, Offer, Problem, Store
 from chplib.studies.site.sensitivity import break_even, sensitivities
-from chplib.studies.site.solve import solve_problem
+from chplib.studies.site.solve import check, solve_problem
 
 TERMS = SimpleNamespace(
     project_years=15, gas_co2=0.2, grid_efficiency=0.4, carbon_price=0.0, exchange_rate=None
@@ -218,13 +218,13 @@ def test_a_forced_plant_that_never_pays_back_says_so():
     assert "costs more than building nothing" in result.notes[-1]
 
 
-@pytest.mark.parametrize(("column", "value"), [("chp", 5.0), ("on", True), ("boiler", 0.0)])
-def test_the_audit_refuses_a_wrong_table(column, value):
+@pytest.mark.parametrize(("column", "value"), [("chp", 5.0), ("bought", 1.0), ("boiler", 0.0)])
+def test_the_model_rejects_a_wrong_table(column, value):
     result = solved(tiny())
     flows = result.operated.flows.copy()
     flows.loc[flows.index[2], column] = value
-    with pytest.raises(SolverError, match="audit"):
-        audit(result.problem, Run(result.sizes, flows))
+    with pytest.raises(SolverError, match="model rejects"):
+        check(result.problem, Run(result.sizes, flows))
 
 
 def test_sensitivities_worked_on_paper():

@@ -15,8 +15,9 @@ from chplib.algorithms.dual_subproblem import Worst
 from chplib.errors import InfeasibleError, SolverError
 from chplib.studies.storage_value import Case, model, solve
 from chplib.studies.storage_value.chapter import sampling, valuation
-from chplib.studies.storage_value.result import audit
+from chplib.studies.storage_value.result import read_schedule
 from chplib.studies.storage_value.search import rounds
+from chplib.studies.storage_value.search.check import check
 from chplib.studies.storage_value.search.real_time import RealTime
 from chplib.studies.storage_value.search.reserve import with_net_power_range
 from chplib.studies.storage_value.search.rounds import realisation
@@ -211,11 +212,11 @@ def test_a_price_per_mwh_is_converted_and_absent_columns_are_named():
     assert case.reduction().stand_ins == ["wind_min", "wind_max", "pv_min", "pv_max"]
 
 
-@pytest.mark.parametrize("column", ["turbine", "boiler", "battery_level", "price"])
-def test_the_audit_catches_a_wrong_table(column):
+@pytest.mark.parametrize("column", ["turbine", "boiler", "battery_level", "grid"])
+def test_the_model_rejects_a_wrong_table(column):
     result = solve(short_day(1))
-    with pytest.raises(SolverError, match="audit"):
-        audit(
+    with pytest.raises(SolverError, match="model rejects"):
+        check(
             dataclasses.replace(
                 result, dispatch=result.dispatch.assign(**{column: result.dispatch[column] + 1})
             )
@@ -254,7 +255,7 @@ def by_single_scenarios(case):
     plan = model.day_ahead_model(case, day)
 
     def worst(_):
-        real_time = RealTime(case, model.read_schedule(plan, day))
+        real_time = RealTime(case, read_schedule(plan, day))
         deviations, found = real_time.deviations, []
         for side in (-1, 1):
             gains, missed = real_time.at_vertices(side)

@@ -1,60 +1,62 @@
-"""Turn the days that a search found into schedules, and check them against its bounds."""
+"""Let the model run the days that a search found, and check the search's bounds against it."""
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
 from chplib import solvers
-from chplib.errors import SolverError
-from chplib.plant.audit import Audit, require_between
-from chplib.studies.adaptive_robust.model import day_model, read_day, tank_of
-from chplib.studies.adaptive_robust.plant import Day, Plant, heat_ratio
+from chplib.algorithms.checking import Check, require_equal
+from chplib.errors import RejectedError
+from chplib.plant.flows import read_flows
+from chplib.studies.adaptive_robust.catalogue import Catalogue, Option
+from chplib.studies.adaptive_robust.model import add_choice, day_model
+from chplib.studies.adaptive_robust.plant import Day, Plant
 from chplib.studies.adaptive_robust.search.criteria import DayBounds
 
 
 def schedules(plant: Plant, days: Sequence[DayBounds], solver: str) -> pd.DataFrame:
-    """Solve each day's linear programme in the modes found, and audit the schedules."""
+    """Solve each day's linear programme in the modes found. Its cost must lie within the bounds."""
     cases = [(bounds, s) for bounds in days for s in range(len(bounds.loads))]
     models = (day_model(plant, b.day.in_modes(b.modes[s]), b.loads[s]) for b, s in cases)
     solved, tables = solvers.solve_each(models, solver), {}
     for (bounds, s), (model, outcome) in zip(cases, solved, strict=True):
+        day = bounds.day
         if not outcome.has_solution:
-            raise SolverError(f"{solver} finds no schedule for a day that was thought feasible.")
-        tables[bounds.day.year, bounds.day.number, s] = read_day(model, bounds.loads[s])
+            raise RejectedError(f"it has no schedule for day {day.number} of year {day.year}.")
+        tables[day.year, day.number, s] = _one_way(read_flows(model), day, bounds.modes[s])
     for bounds in days:
         day = bounds.day
         flows = [tables[day.year, day.number, s] for s in range(len(bounds.loads))]
-        for table in flows:
-            table["cost"] = audited_cost(plant, day, table)
         cost = bounds.probabilities @ [table.cost.sum() for table in flows]
         slack = 1e-5 * (1 + sum(table.cost.abs().sum() for table in flows))
-        require_between("a day's cost", bounds.lower, cost, bounds.upper, slack)
+        claimed = min(max(cost, bounds.lower), bounds.upper)
+        require_equal(f"day {day.number} of year {day.year}", claimed, cost, slack)
+    for bounds in dict.fromkeys([days[0], days[-1]]):  # with the modes free
+        day = bounds.day
+        model = day_model(plant, day, bounds.loads[0])
+        cost = tables[day.year, day.number, 0].cost.sum()
+        least = cost - (bounds.upper - bounds.lower) / bounds.probabilities[0]
+        place = f"day {day.number} of year {day.year}"
+        Check(model, model.cost.expr, {}).require_none_cheaper({}, least, place)
     return pd.concat(tables, names=["year", "day", "scenario"])
 
 
-def audited_cost(plant: Plant, day: Day, flows: pd.DataFrame) -> pd.Series:
-    """Check a day's balances and limits, and return each hour's cost."""
-    check = Audit(flows, 1e-5 * (1 + flows[["electricity", "heat"]].max(axis=None)))
-    check.limits(
-        chp=(0, plant.chp_kw),
-        chp_heat=(0, heat_ratio(plant) * flows.chp),
-        boiler=(0, plant.boiler_kw),
-        resistor=(0, plant.resistor_kw),
-        bought=(0, day.grid_limit),
-        sold=(0, day.grid_limit),
-    )
-    check.one_way("bought", "sold")
-    heat = flows.chp_heat + flows.boiler + plant.resistor_efficiency * flows.resistor
-    check.equal(
-        electricity=flows.chp + flows.bought - flows.sold - flows.resistor,
-        heat=heat + check.store("tank", tank_of(plant), day.hours),
-    )
-    gas = flows.chp / plant.electric_efficiency + flows.boiler / plant.boiler_efficiency
-    return (
-        day.gas * gas
-        + plant.chp_maintenance * flows.chp
-        + plant.boiler_maintenance * flows.boiler
-        + plant.tank_maintenance * flows.tank_level
-        + day.buy * flows.bought
-        - day.sell * flows.sold
-    )
+def _one_way(flows: pd.DataFrame, day: Day, modes: np.ndarray) -> pd.DataFrame:
+    """Cancel opposite flows, and take off what a mode has overcharged for trade against it."""
+    in_modes = day.in_modes(modes)
+    flows["cost"] -= in_modes.buy * flows.bought - in_modes.sell * flows.sold
+    for pair in (["bought", "sold"], ["tank_charge", "tank_discharge"]):
+        flows[pair] = flows[pair].sub(flows[pair].min(axis=1), axis=0)
+    flows["cost"] += day.buy * flows.bought - day.sell * flows.sold
+    return flows.rename_axis("hour")
+
+
+def check_choice(catalogue: Catalogue, option: Option) -> None:
+    """Raise `RejectedError` unless the model may choose this plant, at the same investment."""
+    model, rows = pyo.ConcreteModel(), dict(zip(catalogue.tables, option, strict=True))
+    add_choice(model, catalogue)
+    check = Check(model, model.investment.expr, dict(model.chosen.items()))
+    held = {(unit, row): float(rows[unit] == row) for unit, row in model.chosen}
+    check.require_cost(held, catalogue.investment.item(option), "the plant")

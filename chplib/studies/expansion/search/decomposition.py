@@ -18,7 +18,8 @@ from chplib.plant.balance import set_load
 from chplib.records.settings import Attempt
 from chplib.studies.expansion.case import CARRIERS, RESOURCES, Case
 from chplib.studies.expansion.catalogue import STORES, Portfolio, yearly_cost_per_mw
-from chplib.studies.expansion.model import day_model, read_day
+from chplib.studies.expansion.model import day_model
+from chplib.studies.expansion.result import read_day
 from chplib.studies.expansion.search import bounds, storeless
 from chplib.studies.expansion.shortage import explain
 
@@ -109,7 +110,7 @@ class Decomposition:
                     return math.inf if outcome.status == "infeasible" else -math.inf, math.inf
                 weight = day.weight.iloc[0]
                 lower, upper = lower + weight * outcome.bound, upper + weight * outcome.objective
-                tables.append(read_day(model, case, day))
+                tables.append(read_day(model, day))
         self.dispatch[stage, state] = pd.concat(tables).sort_index()
         return self._discounted(stage, state, lower), self._discounted(stage, state, upper)
 

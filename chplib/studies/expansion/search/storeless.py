@@ -1,13 +1,22 @@
 """The exact operation of a portfolio with no store, whose hours are independent."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from chplib.studies.expansion import catalogue
 from chplib.studies.expansion.case import CARRIERS, Case
-from chplib.studies.expansion.catalogue import GENERATORS, Portfolio, running_price
-from chplib.studies.expansion.model import IDLE
+from chplib.studies.expansion.catalogue import GENERATORS, STORES, Portfolio, running_price
 from chplib.studies.expansion.search import bounds
+
+# The columns of a schedule, in an hour in which nothing stands.
+IDLE: dict[str, Any] = {
+    **dict.fromkeys(["CHP_power", "CHP_heat", *GENERATORS], 0.0),
+    **{f"{name}_{what}": 0.0 for name in STORES for what in ("charge", "discharge", "level")},
+    **dict.fromkeys(["CHP_power_efficiency", "CHP_heat_efficiency"], float("nan")),
+    "dumped_heat": 0.0,
+}
 
 
 def operate(case: Case, loads: pd.DataFrame, portfolio: Portfolio) -> tuple[float, pd.DataFrame]:
