@@ -82,7 +82,7 @@ def run(model: pyo.ConcreteModel, solver: Foreign, request: Request) -> Answer:
         model.del_component(duals)
         request = replace(request, duals=False)
     try:
-        with _quiet():
+        with _quiet(), _fixed_as_continuous(model):
             verdict, is_loaded, bound = call(model, solver, request)
     except (ApplicationError, RuntimeError, ValueError) as error:
         raise SolverError(f"{solver} failed: {error}") from error
@@ -163,6 +163,20 @@ def _modern(model: pyo.ConcreteModel, solver: Foreign, request: Request) -> tupl
         if request.duals:
             model.dual.update(results.solution_loader.get_duals())
     return results.termination_condition.name, found is not None, bound
+
+
+@contextmanager
+def _fixed_as_continuous(model: pyo.ConcreteModel) -> Iterator[None]:
+    """Some interfaces take a fixed integer for a sign of a MILP, and then give no duals."""
+    variables = model.component_data_objects(pyo.Var)
+    domains = [(v, v.domain) for v in variables if v.fixed and not v.is_continuous()]
+    for variable, _ in domains:
+        variable.domain = pyo.Reals
+    try:
+        yield
+    finally:
+        for variable, domain in domains:
+            variable.domain = domain
 
 
 @contextmanager

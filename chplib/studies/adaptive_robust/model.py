@@ -86,7 +86,8 @@ def add_day(
 def add_units(b: pyo.Block, site: Site, day: Day) -> Any:
     """Add the CHP units, boilers, tanks and resistor. Return their cost of gas and maintenance."""
     b.chp, b.boiler, b.tank = (
-        pyo.Block(range(len(units))) for units in (site.chps, site.boilers, site.tanks)
+        pyo.Block(pyo.RangeSet(0, len(units) - 1))
+        for units in (site.chps, site.boilers, site.tanks)
     )
     chps = list(zip(b.chp.values(), site.chps, strict=True))
     boilers = list(zip(b.boiler.values(), site.boilers, strict=True))

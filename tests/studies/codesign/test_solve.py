@@ -99,7 +99,8 @@ def test_the_papers_method_says_what_to_install(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "row"), [("unit[chp].fuel[1]", "chp"), ("unserved[heat,1]", "heat_balance")]
+    ("name", "row"),
+    [("unit[chp].fuel[1]", "electricity_balance"), ("unserved[heat,1]", "heat_balance")],
 )
 def test_the_model_rejects_a_wrong_solution(name, row, monkeypatch):
     def tampered(model, *arguments):
