@@ -100,7 +100,7 @@ def current_page(notebook: Path, root: Path) -> Path:
 
 
 def pages(root: Path) -> list[Path]:
-    parts = ("foundations", "practice", "synthesis")
+    parts = ("foundations", "practice", "synthesis", "reference")
     return sorted(page for part in parts for page in (root / "book" / part).glob("*.ipynb"))
 
 

@@ -1,9 +1,9 @@
 """Write the reconstructed day of the co-design study, or with --fit search around it.
 
 The stored levels did not come from this search. They began as the loads that Tables 3 to 5 imply,
-were moved by searches on a linear model with the efficiencies fixed, and were finished by eye
-against the ordinary `solve`. --fit does that last stage by seeded trial and error. Each trial
-solves the paper's four runs, which takes about a quarter of a minute.
+were moved by searches on a linear model with the efficiencies fixed, and were finished by trial and
+error against the ordinary `solve`, as --fit does. Each trial solves the paper's four runs at two
+gaps, so that no match hangs on which of several tied designs the search returns.
 """
 
 from typing import Any
@@ -22,7 +22,8 @@ LEVELS = {
     "electricity": [f"electricity_{part}" for part in ("morning", "noon", "peak", "evening")],
     "heat": ["heat_morning", "heat_afternoon"],
 }
-SEED, TRIALS, STEP_KW = 2021, 40, 40
+SEED, TRIALS, STEP_KW = 2021, 40, 100
+GAPS = (0.01, 0.003)
 
 
 def stand_in(shape: dict[str, Any]) -> pd.DataFrame:
@@ -39,8 +40,10 @@ def stand_in(shape: dict[str, Any]) -> pd.DataFrame:
 
 def misfit(shape: dict[str, Any]) -> tuple[int, int, float]:
     """Rank a day by its missed trends, then its missed numbers, then the size of those misses."""
-    runs = claims.paper_runs(codesign.Case(profiles=stand_in(shape)), codesign.Settings())
-    missed = [claim for claim in rescore("codesign", claims.of_runs(runs)) if not claim.matches]
+    case, missed = codesign.Case(profiles=stand_in(shape)), []
+    for gap in GAPS:
+        found = claims.of_runs(claims.paper_runs(case, codesign.Settings(gap=gap)))
+        missed += [claim for claim in rescore("codesign", found) if not claim.matches]
     errors = [abs(claim.error) for claim in missed if claim.error is not None]
     return len(missed) - len(errors), len(errors), sum(errors)
 
@@ -55,7 +58,7 @@ def search(trials: int = TRIALS) -> str:
         trial = best | {str(part): shaken.tolist()}
         if (found := misfit(trial)) < least:
             best, least = trial, found
-    return f"{best} misses {least[0]} trends and {least[1]} numbers"
+    return f"{best} misses {least[0]} trends and {least[1]} numbers over both gaps"
 
 
 if __name__ == "__main__":

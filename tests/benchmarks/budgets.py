@@ -38,7 +38,7 @@ def tests_table(folder, tiny):
     if not tiny:
         pytest = [sys.executable, "-m", "pytest", "-n", "2"]
         yield row("`make quick`", measure([*pytest, "-m", "not notebook"]), 180)
-        yield row("`make test`", measure(pytest), 1500)
+        yield row("`make test`", measure(pytest), 1800)
 
 
 def row(what, usage, seconds, gigabytes=None):

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import budgets
+import extended
 import live
 import methods
 import peers
@@ -24,6 +25,7 @@ TABLES = {
     "loops": methods.loops_table,
     "variety": variety.table,
     "scip": variety.scip_table,
+    "extended": extended.table,
     "peers": peers.table,
     "scaling": scaling.table,
     "sweep": scaling.sweep_table,

@@ -21,7 +21,7 @@ def test_a_tiny_run_rewrites_its_tables_and_nothing_else(root, tmp_path, module)
     text = (root / "book/reference/performance.md").read_text(encoding="utf-8")
     before = run.with_block(text, "machine", run.machine())
     page.write_text(before, encoding="utf-8")
-    tables = ["methods", "peers", "scaling", "site_runs"]
+    tables = ["methods", "extended", "peers", "scaling", "site_runs"]
     subprocess.run([sys.executable, HERE / "run.py", "--tiny", "--page", page, *tables], check=True)
     after = page.read_text(encoding="utf-8")
     assert "| Dispatch of 48 hours | no peer |" in after

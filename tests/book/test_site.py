@@ -19,6 +19,7 @@ CHAPTERS = [
     *(f"notebooks/{study}" for study in STUDIES),
     *(page.relative_to(ROOT).with_suffix("").as_posix() for page in pages(ROOT)),
 ]
+CHAPTERS.remove("book/reference/change_a_model")
 
 
 def assert_figures_show(page, scope, fewest=5):

@@ -24,9 +24,18 @@ def pins_of(folder):
 
 def write_pins(folder):
     for path, content in pins_of(folder).items():
-        lines = [f" {json.dumps(name)}: {json.dumps(row)}" for name, row in content.items()]
-        path.parent.mkdir(exist_ok=True)
-        path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        _write(path, content)
+
+
+def write_blind_pins(record):
+    claims = {claim.id: [claim.computed, claim.outcome] for claim in record.claims}
+    _write(PINNED / f"{record.study}.json", claims)
+
+
+def _write(path, content):
+    lines = [f" {json.dumps(name)}: {json.dumps(row)}" for name, row in content.items()]
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":

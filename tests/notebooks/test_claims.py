@@ -45,7 +45,10 @@ def record(study, default_runs):
 
 @pytest.fixture(scope="module")
 def blind(study, default_runs):
-    return Record.read(current_blind(study, default_runs.root))
+    record = Record.read(current_blind(study, default_runs.root))
+    if os.environ.get("PIN"):
+        PINS["write_blind_pins"](record)
+    return record
 
 
 def assert_as_pinned(claims, outcomes, path):

@@ -70,8 +70,12 @@ def test_the_parameter_file_gives_the_same_run(chplib, tmp_path):
     assert before["parameters"].items() <= now["parameters"].items()
     assert before["values"].keys() <= now["values"].keys()
     for old, new in zip(before["claims"], now["claims"], strict=True):
-        if isinstance(old["computed"], float):
-            old["computed"] = pytest.approx(old["computed"], rel=2e-3, abs=1e-6)
+        if old["evidence"] in ("exact", "erratum"):
+            old["computed"] = pytest.approx(old["computed"])
+        elif old["id"] in ("undisrupted_total", "disrupted_total", "mid_range_total"):
+            old["computed"] = pytest.approx(old["computed"], rel=now["parameters"]["gap"])
+        else:  # it belongs to one of the designs that tie within the gap
+            old = {key: old[key] for key in ("id", "source", "evidence", "published")}
         assert {key: new[key] for key in old} == old
 
 

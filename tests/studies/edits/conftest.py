@@ -17,7 +17,7 @@ class ShortSite(site.Case):
 
     def problem(self):
         whole = super().problem()
-        hours = whole.hours[whole.hours.index.dayofyear % 90 == 1].iloc[:96]
+        hours = whole.hours[whole.hours.index.day_of_year % 90 == 1].iloc[:96]
         return replace(whole, hours=hours.assign(month=np.arange(96) // 24), years=96 / 8760)
 
 

@@ -64,6 +64,7 @@ def test_a_limit_by_extend_equals_the_same_limit_as_a_parameter(
         case = case.replace(profiles=case.profiles * 0.5, hob_sizes=[400], dg1_fuel_cost=300)
     if flow == "TES_level":
         case = case.replace(tes_capital_cost=1, tes_fixed_om=0, tes_variable_om=0)
+        case = case.replace(profiles=case.profiles.assign(heat=[250.0, 650.0] * 12))
     if flow == "resistor":
         case = case.replace(gas_price=0.6)
     free, expected = (study.solve(each, gap=gap) for each in (case, case.replace(**fields)))
