@@ -6,7 +6,7 @@ from measuring import ask
 GAP, BUDGET_S, BUDGET_GB = 0.01, 180, 2
 CO2 = [["bought", 0.5], ["gas", 2.29]]
 EDITS = [
-    ("expansion", "A heat pump of free size", ["heat_pump", 400, 60_000]),
+    ("expansion", "A heat pump of free size", ["heat_pump", 400, 2_000]),
     ("expansion", "CHP power at most 1,080 MW", ["cap", "CHP_power", 1080]),
     ("codesign", "A heat pump of free size", ["heat_pump", 900, 50]),
     ("storage_value", "The turbine at most 750 kW", ["cap", "turbine", 750]),
