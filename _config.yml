@@ -2,10 +2,10 @@ title: Optimising Combined Heat and Power
 author: the chplib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, .venv-peers, .*_cache, results, tests, dist, book/live]
+exclude_patterns: [_build, .venv, .venv-peers, .*_cache, results, tests, dist, book/live, book/tools]
 
 execute:
-  # chplib's extension runs each notebook with papermill, and hands over the executed copy.
+  # chpbook's extension runs each notebook with papermill, and hands over the executed copy.
   execute_notebooks: "off"
 
 bibtex_bibfiles: [book/references.bib]
@@ -20,7 +20,7 @@ sphinx:
   recursive_update: true
   extra_extensions:
     - sphinx-mathjax-offline
-    - chplib.publishing.sphinx_extension
+    - chpbook.building.sphinx_extension
   config:
     html_theme_options:
       navbar_persistent: []

@@ -42,6 +42,7 @@ parts:
       - file: book/reference/install
       - file: book/reference/own_data
       - file: book/reference/command_line
+      - file: book/reference/site_study
       - file: book/reference/python
       - file: book/reference/change_a_model
       - file: book/reference/api
@@ -49,6 +50,7 @@ parts:
       - file: book/reference/profiles
       - file: book/reference/notation
       - file: book/reference/provenance
+      - file: book/reference/methods
       - file: book/reference/solvers
       - file: book/reference/live
       - file: book/reference/limits

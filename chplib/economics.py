@@ -2,6 +2,8 @@
 
 import numpy as np
 
+__all__ = ["annuity_factor", "capital_recovery_factor"]
+
 
 def capital_recovery_factor(rate: float, years: float) -> float:
     """Return the yearly payment that repays 1 over `years`: r / (1 - (1 + r)^-n)."""

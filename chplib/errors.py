@@ -1,15 +1,10 @@
 """Errors whose message is meant for the user, and is shown without a traceback."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
+from meterfiles.errors import ExplainedError, InputError, nearest  # noqa: F401
 
+__all__ = ["InfeasibleError", "InputError", "SolverError"]
 
-class ChplibError(Exception):
-    """Base of the errors that chplib raises on purpose."""
-
-
-class InputError(ChplibError, ValueError):
-    """A parameter or a file cannot be used."""
+ChplibError = ExplainedError  # one base, so that one handler serves files and models alike
 
 
 class InfeasibleError(ChplibError, ValueError):
@@ -25,9 +20,3 @@ class RejectedError(SolverError):
 
     def __str__(self) -> str:
         return f"The model rejects the answer: {self.args[0]}"
-
-
-def nearest(word: object, choices: Iterable[str]) -> str:
-    """Return the choice that is spelt most like `word`."""
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    return by_lower_case[get_close_matches(str(word).lower(), by_lower_case, n=1, cutoff=0)[0]]

@@ -5,8 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
+from chplib.plant import Storage, add_balance, add_generator, add_recovery, add_storage
 from chplib.records.resources import data_folder
+
+__all__ = ["Hotel", "day", "dispatch_model", "hourly_cost", "prices", "temperature", "year"]
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,30 @@ def prices() -> pd.DataFrame:
     """Return a synthetic year of day-ahead prices in $/kWh, and the residual load behind them."""
     table = pd.read_csv(data_folder("example") / "prices.csv", index_col="time", parse_dates=True)
     return table.assign(price=table.price_per_mwh / 1000).drop(columns="price_per_mwh")
+
+
+def dispatch_model(
+    hotel: Hotel, loads: pd.DataFrame, tank: Storage | None = None
+) -> pyo.ConcreteModel:
+    """Return the LP that meets the loads at least cost, with no limit on trade."""
+    m = pyo.ConcreteModel()
+    m.hours = hours = pyo.Set(initialize=range(len(loads)))
+    m.chp, m.heat, m.boiler, m.tank = (pyo.Block() for _ in range(4))
+    add_generator(m.chp, hours, 0, hotel.chp_kw, hotel.electric_efficiency)
+    add_recovery(m.heat, hours, lambda t: hotel.heat_ratio * m.chp.output[t])
+    add_generator(m.boiler, hours, 0, hotel.boiler_kw, hotel.boiler_efficiency)
+    m.bought, m.sold = (pyo.Var(hours, within=pyo.NonNegativeReals) for _ in range(2))
+    heat, stored = [m.heat.output, m.boiler.output], []
+    if tank is not None:
+        add_storage(m.tank, hours, tank)
+        heat, stored = [*heat, m.tank.discharge], [m.tank.charge]
+    power = [m.chp.output, m.bought]
+    add_balance(m, hours, "electricity", list(loads.electricity), power, [m.sold])
+    add_balance(m, hours, "heat", list(loads.heat), heat, stored)
+    trade = sum(p * m.bought[t] - hotel.sell_price * m.sold[t] for t, p in enumerate(loads.price))
+    gas = sum(m.chp.fuel.values()) + sum(m.boiler.fuel.values())
+    m.cost = pyo.Objective(expr=hotel.gas_price * gas + trade)
+    return m
 
 
 def hourly_cost(hotel: Hotel, electricity: Any, heat: Any, price: Any) -> tuple[Any, Any]:

@@ -7,69 +7,96 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# Each released module that has moved, and where it is now. Both are below `chplib`.
+
+def _each(old: str, new: str, names: str) -> dict[str, str]:
+    return {f"{old}.{name}".lstrip("."): f"{new}.{name}" for name in names.split()}
+
+
+def _study(study: str, chapter: str, search: str = "", **others: str) -> dict[str, str]:
+    old, home = f"studies.{study}", f"chplib.studies.{study}"
+    return {
+        f"{old}.chapter": f"chpbook.chapters.{study}",
+        **_each(old, f"chpbook.chapters.{study}", chapter),
+        **_each(old, f"{home}.search", search),
+        **{f"{old}.{name}": f"{home}.{new}" for name, new in others.items()},
+    }
+
+
+# Each released module that has moved, by its path below `chplib`, and where it is now.
+# What is inside a package has moved with it.
 MOVED = {
-    "backends": "solvers",
-    "backends.cbc": "solvers.cbc",
-    "backends.exchange": "solvers.exchange",
-    "backends.highs": "solvers.highs",
-    "backends.scip": "solvers.scip",
-    "csv_files": "records.csv_files",
-    "parameter_files": "records.parameter_files",
-    "parameter_template": "publishing.templates",
-    "parameters": "records.parameters",
-    "proof": "solvers.proof",
-    "provenance": "records.provenance",
-    "reader_options": "records.reader_options",
-    "resources": "records.resources",
-    "results_file": "records.results_file",
-    "scorecard": "records.scorecard",
-    "studies.adaptive_robust.claims": "studies.adaptive_robust.chapter.claims",
-    "studies.adaptive_robust.comparison": "studies.adaptive_robust.chapter.comparison",
-    "studies.adaptive_robust.criteria": "studies.adaptive_robust.search.criteria",
-    "studies.adaptive_robust.cuts": "studies.adaptive_robust.search.cuts",
-    "studies.adaptive_robust.day_costs": "studies.adaptive_robust.search.day_costs",
-    "studies.adaptive_robust.dispatch": "studies.adaptive_robust.search.dispatch",
-    "studies.adaptive_robust.figures": "studies.adaptive_robust.chapter.figures",
-    "studies.adaptive_robust.heat_prices": "studies.adaptive_robust.search.heat_prices",
-    "studies.adaptive_robust.lattice": "studies.adaptive_robust.search.lattice",
-    "studies.adaptive_robust.worst_case": "studies.adaptive_robust.search.worst_case",
-    "studies.codesign.audit": "studies.codesign.result",
-    "studies.codesign.claims": "studies.codesign.chapter.claims",
-    "studies.codesign.figures": "studies.codesign.chapter.figures",
-    "studies.expansion.audit": "studies.expansion.result",
-    "studies.expansion.bounds": "studies.expansion.search.bounds",
-    "studies.expansion.claims": "studies.expansion.chapter.claims",
-    "studies.expansion.decomposition": "studies.expansion.search.decomposition",
-    "studies.expansion.figures": "studies.expansion.chapter.figures",
-    "studies.expansion.infeasibility": "studies.expansion.shortage",
-    "studies.minimax_regret.cells": "studies.minimax_regret.search.cells",
-    "studies.minimax_regret.claims": "studies.minimax_regret.chapter.claims",
-    "studies.minimax_regret.comparison": "studies.minimax_regret.chapter.comparison",
-    "studies.minimax_regret.contracts": "studies.minimax_regret.search.contracts",
-    "studies.minimax_regret.dispatch": "studies.minimax_regret.schedules",
-    "studies.minimax_regret.search.dispatch": "studies.minimax_regret.schedules",
-    "studies.minimax_regret.figures": "studies.minimax_regret.chapter.figures",
-    "studies.minimax_regret.modes": "studies.minimax_regret.search.modes",
-    "studies.minimax_regret.rivals": "studies.minimax_regret.search.rivals",
-    "studies.storage_value.audit": "studies.storage_value.result",
-    "studies.storage_value.claims": "studies.storage_value.chapter.claims",
-    "studies.storage_value.figures": "studies.storage_value.chapter.figures",
-    "studies.storage_value.infeasibility": "studies.storage_value.shortage",
-    "studies.storage_value.reserve": "studies.storage_value.search.reserve",
-    "studies.storage_value.sampling": "studies.storage_value.chapter.sampling",
-    "studies.storage_value.valuation": "studies.storage_value.chapter.valuation",
-    "style": "publishing.style",
+    "backends": "chplib.solvers",
+    "parameter_template": "chpbook.running.templates",
+    "proof": "chplib.solvers.proof",
+    "publishing.live": "chpbook.live",
+    "studies.judging": "chpbook.scoring.judging",
+    "studies.minimax_regret.search.dispatch": "chplib.studies.minimax_regret.schedules",
+    "sweeps.plot": "chpbook.sweeps",
+    **_each("", "chplib.records", "csv_files parameter_files parameters provenance resources"),
+    **_each("", "chpbook", "cli course style"),
+    **_each("", "chpbook.scoring", "results_file scorecard"),
+    **_each("", "meterfiles", "reader_options"),
+    **_each("records", "chpbook.scoring", "results_file scorecard"),
+    **_each("records", "meterfiles", "reader_options"),
+    **_each("publishing", "chpbook", "chapter style"),
+    **_each("publishing", "chpbook.building", "book front_page generated numbering"),
+    **_each("publishing", "chpbook.building", "sphinx_extension sphinx_links"),
+    **_each("publishing", "chpbook.running", "execution page runner templates terminal"),
+    **_each("publishing", "chpbook.showing", "agreement comparison display own_data tables"),
+    **_each("profiles", "meterfiles", "coded_times day_rows encodings files footers inspection"),
+    **_each("profiles", "meterfiles", "limits numbers options patterns registers selection series"),
+    **_each("profiles", "meterfiles", "sheet stamps time_columns time_headers timeline"),
+    **_each("profiles", "meterfiles", "unit_text units"),
+    **_study(
+        "adaptive_robust",
+        "claims comparison figures",
+        "criteria cuts day_costs dispatch heat_prices lattice worst_case",
+    ),
+    **_study("codesign", "claims figures", audit="result"),
+    **_study(
+        "expansion",
+        "claims figures",
+        "bounds decomposition",
+        audit="result",
+        infeasibility="shortage",
+    ),
+    **_study(
+        "minimax_regret",
+        "claims comparison figures",
+        "cells contracts modes rivals",
+        dispatch="schedules",
+    ),
+    **_study(
+        "storage_value",
+        "claims figures sampling valuation",
+        "reserve",
+        audit="result",
+        infeasibility="shortage",
+    ),
+    **_study("site", "answer", "commitment operation"),
+    **_each("studies.site", "chplib.studies.site.inputs", "bills defaults loads tariff weather"),
+    **_each("studies.site", "chplib.studies.site.appraisal", "accounts sensitivity"),
 }
+_EMPTIED = "chplib.publishing"  # a package whose modules went several ways
+
+
+def new_path(name: str) -> str | None:
+    """Return where a module is now, or None if it has not moved."""
+    package, *parts = name.split(".")
+    for end in range(len(parts), 0, -1) if package == "chplib" else ():
+        if new := MOVED.get(".".join(parts[:end])):
+            return ".".join([new, *parts[end:]])
+    return None
 
 
 class MovedModules(MetaPathFinder, Loader):
     """Answers an import of an old path with the very module at the new one."""
 
     def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
-        package, _dot, path = name.partition(".")
-        return ModuleSpec(name, self) if package == "chplib" and path in MOVED else None
+        if name == _EMPTIED:
+            return ModuleSpec(name, self, is_package=True)
+        return ModuleSpec(name, self) if new_path(name) else None
 
     def exec_module(self, module: ModuleType) -> None:
-        new = MOVED[module.__name__.removeprefix("chplib.")]
-        sys.modules[module.__name__] = import_module(f"chplib.{new}")
+        if new := new_path(module.__name__):
+            sys.modules[module.__name__] = import_module(new)

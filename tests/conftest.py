@@ -24,6 +24,15 @@ def shared():
     return folder
 
 
+@pytest.fixture
+def file(tmp_path):
+    def write(text, encoding="utf-8", name="load.csv"):
+        (tmp_path / name).write_text(text, encoding=encoding)
+        return tmp_path / name
+
+    return write
+
+
 @pytest.fixture(params=["cbc", "highs"])
 def solver(request):
     return request.param
@@ -43,7 +52,7 @@ def chplib():
 @pytest.fixture(scope="session")
 def default_runs(tmp_path_factory):
     """Execute each notebook afresh with papermill, once, where the book's tests can reuse it."""
-    from chplib.publishing.book import current_run
+    from chpbook.building.book import current_run
 
     folder = tmp_path_factory.mktemp("book")
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from chplib.algorithms.robust_arrays import Stage
+from chplib.algorithms.robust_arrays import StageArrays
 from chplib.algorithms.uncertainty import Scenario
 from chplib.solvers import warm
 
@@ -23,7 +23,7 @@ class Adversary:
     be missed, since the others hold in every scenario or in none.
     """
 
-    def __init__(self, stage: Stage, solver: str) -> None:
+    def __init__(self, stage: StageArrays, solver: str) -> None:
         self.stage, self.solver, whole = stage, solver, stage.programme.continuous()
         outer = np.flatnonzero(np.diff(whole.rows[:, : stage.values.stop].indptr))
         unit = sparse.eye_array(len(whole.sides), format="csc")[:, outer]

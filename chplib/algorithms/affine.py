@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from chplib.algorithms.robust_arrays import RobustArrays
-from chplib.solvers.matrix import Programme
+from chplib.solvers.programme import Programme
 
 
 def ruled(problem: RobustArrays, decisions: np.ndarray) -> Programme:

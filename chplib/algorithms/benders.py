@@ -22,7 +22,7 @@ from scipy.sparse.csgraph import connected_components
 
 from chplib.algorithms.tightening import implied_box
 from chplib.solvers import relative_gap, warm
-from chplib.solvers.matrix import Programme
+from chplib.solvers.programme import Programme
 from chplib.solvers.progress import History
 
 GAP = 1e-9

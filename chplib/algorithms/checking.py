@@ -11,7 +11,8 @@ from scipy import sparse
 from chplib.errors import RejectedError
 from chplib.solvers import quick_start
 from chplib.solvers.linear import linear, rows_of
-from chplib.solvers.matrix import Programme, Solved, solve_all
+from chplib.solvers.matrix import Solved, solve_all
+from chplib.solvers.programme import Programme
 
 _TOLERANCES = (1e-7, 1e-5)  # of the largest value; a binary off by 1e-6 may multiply it
 

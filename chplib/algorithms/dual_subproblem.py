@@ -16,14 +16,17 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
-from pyomo.repn import generate_standard_repn
 
 from chplib import solvers
 from chplib.algorithms.held_stage import HeldStage, Recourse, fixed_for_now
 from chplib.algorithms.uncertainty import BudgetSet, Scenario
 from chplib.errors import InputError, SolverError
+from chplib.solvers.linear import limits_of, sides_of, terms_of
 
 TOLERANCE = 1e-5
+_NO_PRODUCTS = (
+    " An uncertain value, shown as value[position], may not multiply a second-stage variable."
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Worst:
 
 
 @dataclass(frozen=True)
-class _Row:
+class _Limit:
     """Σ decisions + Σ uncertain + constant, which is >= 0 or, as an equality, = 0."""
 
     decisions: dict[int, float]
@@ -45,12 +48,12 @@ class _Row:
     constant: float
     equality: bool = False
 
-    def scaled(self, factor: float, shift: float = 0.0, equality: bool = False) -> "_Row":
+    def scaled(self, factor: float, shift: float) -> "_Limit":
         """Return factor × (row - shift)."""
         parts = (
             {k: factor * a for k, a in part.items()} for part in (self.decisions, self.uncertain)
         )
-        return _Row(next(parts), next(parts), factor * (self.constant - shift), equality)
+        return _Limit(next(parts), next(parts), factor * (self.constant - shift))
 
 
 def worst_case(
@@ -106,7 +109,7 @@ def worst_case(
             return Worst(math.inf if violation > TOLERANCE else 0.0, [scenario], violation)
 
 
-def _violation(rows: list[_Row], scenario: Scenario, solver: str) -> float:
+def _violation(rows: list[_Limit], scenario: Scenario, solver: str) -> float:
     return solvers.solve(_dual_model(rows, BudgetSet(scenario)), solver).objective
 
 
@@ -121,35 +124,23 @@ class _SecondStage:
             self.rows = list(self._rows(self.held.model.stage))
             self.cost = None if self.held.cost is None else self._terms(self.held.cost)
 
-    def _rows(self, stage: pyo.Block) -> Iterator[_Row]:
-        limits = [
-            (c.body, c.lb, c.ub) for c in stage.component_data_objects(pyo.Constraint, active=True)
-        ]
+    def _rows(self, stage: pyo.Block) -> Iterator[_Limit]:
+        limits = list(limits_of(stage))
         for variable in stage.component_data_objects(pyo.Var):
             if not (variable.is_continuous() or variable.fixed):
                 raise InputError(
                     f"{variable.name} is an integer, so the recourse has no exact dual."
                 )
-            limits.append((variable, *variable.bounds))
-        for body, low, high in limits:
-            terms = self._terms(body)
-            if low is not None:
-                yield terms.scaled(1, low, equality=low == high)
-            if high is not None and high != low:
-                yield terms.scaled(-1, high)
+            limits += sides_of(variable, *variable.bounds)
+        return (self._terms(*limit) for limit in limits)
 
-    def _terms(self, expression: Any) -> _Row:
-        terms = generate_standard_repn(expression, quadratic=False)
-        if terms.nonlinear_expr is not None:
-            raise InputError(
-                f"{expression} is not linear. An uncertain value, shown as value[position], may "
-                "not multiply a second-stage variable."
-            )
-        pairs = list(zip(terms.linear_vars, terms.linear_coefs, strict=True))
-        return _Row(
+    def _terms(self, expression: Any, equality: bool = False) -> _Limit:
+        pairs, constant = terms_of(expression, advice=_NO_PRODUCTS)
+        return _Limit(
             {id(v): a for v, a in pairs if v not in self.keys},
             {self.keys[v]: a for v, a in pairs if v in self.keys},
-            terms.constant,
+            constant,
+            equality,
         )
 
     def climb(self, scenario: Scenario, solver: str) -> tuple[float, Scenario]:
@@ -166,7 +157,7 @@ class _SecondStage:
 
 
 def _dual_model(
-    rows: list[_Row], uncertainty: BudgetSet, cap: Sequence[_Row] = ()
+    rows: list[_Limit], uncertainty: BudgetSet, cap: Sequence[_Limit] = ()
 ) -> pyo.ConcreteModel:
     """Maximise the least total slack over the vertices of the set."""
     model = pyo.ConcreteModel()

@@ -7,16 +7,16 @@ no dual exceeds the penalty, and every other limit follows from the variables' b
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
-from pyomo.repn import generate_standard_repn
 
 from chplib.errors import InputError
+from chplib.solvers.linear import limits_of, terms_of
 
 Pattern = Mapping[int, float]  # the value of each integer variable, by its position in the stage
 ROUNDING = 2e-5  # a stage counts as feasible if its rows are missed by this much in all
@@ -52,23 +52,13 @@ class Stage:
         self._places = ComponentMap((v, j) for j, v in enumerate(self.variables))
         self.integers = [j for j, v in enumerate(self.variables) if not v.is_continuous()]
         self.has_cost, self.cost = cost is not None, self._row(0 if cost is None else cost)
-        self.rows = list(self._rows())
+        self.rows = [self._row(*limit) for limit in limits_of(self._block)]
 
     def _row(self, expression: Any, equality: bool = False) -> _Row:
-        terms = generate_standard_repn(expression, quadratic=False)
-        if terms.nonlinear_expr is not None:
-            raise InputError(f"{expression} is not linear.")
-        pairs = list(zip(terms.linear_vars, terms.linear_coefs, strict=True))
+        pairs, constant = terms_of(expression)
         own = {self._places[v]: weight for v, weight in pairs if v in self._places}
         outer = sum(weight * v for v, weight in pairs if v not in self._places)
-        return _Row(own, outer + terms.constant, equality)
-
-    def _rows(self) -> Iterator[_Row]:
-        for row in self._block.component_data_objects(pyo.Constraint, active=True):
-            if row.lb is not None:
-                yield self._row(row.body - row.lb, row.equality)
-            if row.ub is not None and not row.equality:
-                yield self._row(row.ub - row.body)
+        return _Row(own, outer + constant, equality)
 
     def _is_bound(self, row: _Row) -> bool:
         """Whether the integers alone turn a row into a limit on one variable, which stays hard."""

@@ -20,7 +20,7 @@ Piece = tuple[np.ndarray, np.ndarray]  # a polygon's corners, and a linear funct
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class PatternRows:
     """One period's operation with its integers fixed. Its matrices multiply (z, u₁, u₂, 1).
 
     spans: each continuous z lies between 0 and this.
@@ -39,10 +39,10 @@ class Pattern:
     tally: np.ndarray
 
     @cached_property
-    def for_least_tally(self) -> "Pattern":
+    def for_least_tally(self) -> "PatternRows":
         return replace(self, cost=self.tally)
 
-    def with_tally_below(self, most: np.ndarray) -> "Pattern":
+    def with_tally_below(self, most: np.ndarray) -> "PatternRows":
         """Return the pattern with its tally held to a linear function of (u, 1)."""
         row = np.r_[np.zeros(len(self.spans)), most] - self.tally
         return replace(self, rows=np.vstack([self.rows, row]))
@@ -93,7 +93,9 @@ def _given(functions: np.ndarray, contracts: np.ndarray) -> np.ndarray:
     return np.column_stack([functions[:, :2], functions[:, 2] + functions[:, 3:] @ contracts])
 
 
-def cost_floors(patterns: Iterable[Pattern], most: np.ndarray, pieces: list[Piece]) -> np.ndarray:
+def cost_floors(
+    patterns: Iterable[PatternRows], most: np.ndarray, pieces: list[Piece]
+) -> np.ndarray:
     """Bound, on each piece, any pattern's cost less the piece's function. Each dual is a bound."""
     corners = np.vstack([own for own, _ in pieces])
     credit = np.concatenate([own @ function for own, function in pieces])
@@ -119,7 +121,7 @@ def corners_of(low: np.ndarray, high: np.ndarray) -> np.ndarray:
     return np.array([(*corner, 1.0) for corner in dict.fromkeys(around)])
 
 
-def caps_of(patterns: Iterable[Pattern], contracts: np.ndarray) -> list[Cap]:
+def caps_of(patterns: Iterable[PatternRows], contracts: np.ndarray) -> list[Cap]:
     return [(p.costs(contracts), p.shortages(contracts) - [0, 0, EXCUSED]) for p in patterns]
 
 

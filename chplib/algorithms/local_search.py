@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from chplib.algorithms.mccormick import Relaxation
-from chplib.solvers.matrix import Programme, Solved
+from chplib.solvers.matrix import Solved
+from chplib.solvers.programme import Programme
 
 Solve = Callable[[list[Programme]], list[Solved]]
 _TANGENT_STEPS = 5

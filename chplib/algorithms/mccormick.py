@@ -11,7 +11,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from chplib.errors import InputError
-from chplib.solvers.matrix import Programme, intervals
+from chplib.solvers.programme import Programme, intervals
 
 
 class Relaxation:

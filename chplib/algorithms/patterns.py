@@ -13,12 +13,12 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
 
-from chplib.algorithms.kkt_pieces import TINY, Pattern
-from chplib.algorithms.regret_problem import Plant, RegretModel, RegretProblem
+from chplib.algorithms.kkt_pieces import TINY, PatternRows
+from chplib.algorithms.regret_problem import RegretModel, RegretProblem, Selection
 from chplib.algorithms.tightening import implied_box
 from chplib.errors import InputError
 from chplib.solvers.linear import linear, rows_of
-from chplib.solvers.matrix import Programme
+from chplib.solvers.programme import Programme
 
 _MOST_CHOICES = 5000
 
@@ -46,7 +46,7 @@ class _Reading:
         self.contracts = np.flatnonzero(~self.whole.integer[: self.count])
         self.of_column, self.of_row, self.linking = self._periods()
         self.tally, self.limit = self._tally()
-        self.known: dict[bytes, Pattern] = {}
+        self.known: dict[bytes, PatternRows] = {}
 
     def name(self, row: int) -> str:
         return str(self.form.constraints[row].name)
@@ -113,7 +113,7 @@ class _Reading:
             if all(patterns.values()):
                 least, most = box[self.contracts].T
                 useful = np.max([self._most_need(p) for own in patterns.values() for p in own], 0)
-                plant = Plant(
+                plant = Selection(
                     {names[j]: integers[j] for j in np.flatnonzero(self.whole.integer[:count])},
                     self.whole.offset + cost[:count] @ integers,
                     [patterns[kind] for kind in kinds],
@@ -156,7 +156,7 @@ class _Reading:
 
     def _patterns(
         self, rows: np.ndarray, part: Programme, tally: np.ndarray, design: np.ndarray
-    ) -> list[Pattern]:
+    ) -> list[PatternRows]:
         own_box = np.vstack([design, part.box[self.count :]])
         is_own = np.arange(len(own_box)) >= self.count
         found = []
@@ -169,7 +169,7 @@ class _Reading:
 
     def _pattern(
         self, numbers: np.ndarray, part: Programme, tally: np.ndarray, box: np.ndarray, implied: Any
-    ) -> Pattern | None:
+    ) -> PatternRows | None:
         """Write a period with its integers fixed over (z, u, 1), or None if it can never run."""
         count, contracts = self.count, self.contracts
         is_open = (implied[:, 1] - implied[:, 0] > TINY) & ~part.integer
@@ -229,9 +229,9 @@ class _Reading:
         needs = -rows[is_need][:, rest] / drawn[is_need].sum(axis=1, keepdims=True)
         plain = plain[np.sort(np.unique(plain.round(9), axis=0, return_index=True)[1])]
         cost, tally = functions[:, rest]
-        return Pattern(spans, plain, needs, cost, (drawn[is_need] != 0).astype(float), tally)
+        return PatternRows(spans, plain, needs, cost, (drawn[is_need] != 0).astype(float), tally)
 
-    def _most_need(self, pattern: Pattern) -> np.ndarray:
+    def _most_need(self, pattern: PatternRows) -> np.ndarray:
         """Return the most of each contract that a pattern can use."""
         demands = self.model.box.reshape(-1, 2)
         ends = np.vstack(

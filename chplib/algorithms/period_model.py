@@ -13,21 +13,21 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from chplib.algorithms.kkt_pieces import SHORT, TINY, Pattern
+from chplib.algorithms.kkt_pieces import SHORT, TINY, PatternRows
 
-Terms = list[tuple[float, Any]]  # each a weight and a variable
+Summands = list[tuple[float, Any]]  # each a weight and a variable
 _NO_ROWS = np.zeros((0, 3))
-IDLE = Pattern(np.zeros(0), _NO_ROWS, _NO_ROWS, np.zeros(3), np.zeros((0, 0)), np.zeros(3))
+IDLE = PatternRows(np.zeros(0), _NO_ROWS, _NO_ROWS, np.zeros(3), np.zeros((0, 0)), np.zeros(3))
 
 
 @dataclass(frozen=True, eq=False)
-class Option:
+class Serving:
     """A pattern that serves some point of a polygon. `credit`, over (u, 1), lowers its cost.
 
     `mark` is another function of (u, 1), whose sum over the periods can be limited.
     """
 
-    pattern: Pattern
+    pattern: PatternRows
     corners: np.ndarray
     credit: np.ndarray | float = 0.0
     mark: np.ndarray | None = None
@@ -37,12 +37,12 @@ class Option:
 class Period:
     """A period's cost, tally and mark, and each of its options with the weights of its corners."""
 
-    cost: Terms
-    tally: Terms
-    mark: Terms
-    options: list[tuple[Option, list[Any]]]
+    cost: Summands
+    tally: Summands
+    mark: Summands
+    options: list[tuple[Serving, list[Any]]]
 
-    def chosen(self) -> tuple[Pattern, np.ndarray]:
+    def chosen(self) -> tuple[PatternRows, np.ndarray]:
         """Return the solution's pattern and its (u, 1)."""
         option, weights = max(self.options, key=lambda pair: sum(w.value for w in pair[1]))
         shares = np.maximum([w.value for w in weights], 0)
@@ -66,37 +66,37 @@ class PeriodModel:
     def contracts(self) -> np.ndarray:
         return self.least + np.maximum([variable.value or 0 for variable in self.extra], 0)
 
-    def charge(self, terms: Terms, constant: float = 0.0) -> None:
+    def charge(self, terms: Summands, constant: float = 0.0) -> None:
         """Let `value` be at least this sum."""
         self._add([*terms, (-1.0, self.model.value)], None, -float(constant))
 
-    def limit(self, terms: Terms, low: float | None, high: float | None) -> None:
+    def limit(self, terms: Summands, low: float | None, high: float | None) -> None:
         (zero := self.model.x.add()).setub(0)  # so that a row of no terms still counts
         self._add([*terms, (1.0, zero)], low, high)
 
     def relax(self, relaxed: bool) -> None:
         self.model.on.domain = pyo.UnitInterval if relaxed else pyo.Binary
 
-    def add_period(self, options: Iterable[Option], weight: float = 1.0) -> Period:
+    def add_period(self, options: Iterable[Serving], weight: float = 1.0) -> Period:
         """Add a period in which one of the options must be run, and weight its cost."""
         kept = [option for option in options if not self._is_short(option)]
         if not kept:
             self._add([(1.0, self.model.x.add())], None, -1)  # no solution
         return self._add_choice(kept, weight, virtual=False)
 
-    def add_shortage(self, options: Sequence[Option]) -> Period:
+    def add_shortage(self, options: Sequence[Serving]) -> Period:
         """Add a period whose only cost is its virtual supply."""
         return self._add_choice(options, 0.0, virtual=True)
 
-    def _is_short(self, option: Option) -> bool:
+    def _is_short(self, option: Serving) -> bool:
         if option.pattern is IDLE:
             return False
         shortages = option.pattern.shortages(self.most) @ option.corners.T
         return bool(shortages.min(axis=1).max() > SHORT)
 
-    def _add_choice(self, options: Sequence[Option], weight: float, virtual: bool) -> Period:
+    def _add_choice(self, options: Sequence[Serving], weight: float, virtual: bool) -> Period:
         period, binaries = Period([], [], [], []), []
-        drawn: list[Terms] = [[] for _ in self.extra]
+        drawn: list[Summands] = [[] for _ in self.extra]
         for option in options:
             pattern, corners, n = option.pattern, option.corners, len(option.pattern.spans)
             binaries.append(on := self.model.on.add())
@@ -142,6 +142,6 @@ class PeriodModel:
                 self._add([(1.0, extra), *taken], 0, None)
         return period
 
-    def _add(self, terms: Terms, low: float | None, high: float | None) -> None:
+    def _add(self, terms: Summands, low: float | None, high: float | None) -> None:
         if kept := [MonomialTermExpression(term) for term in terms if abs(term[0]) > TINY]:
             self.model.rows.add((low, LinearExpression(kept), high))

@@ -19,13 +19,13 @@ import numpy as np
 
 from chplib import solvers
 from chplib.algorithms.regret_bands import Band
-from chplib.algorithms.regret_problem import Design, Plant, RegretProblem
+from chplib.algorithms.regret_problem import Candidate, RegretProblem, Selection
 from chplib.algorithms.regret_steps import (
     INFLEXIBLE,
     ROUNDING,
-    Cut,
     OutOfTime,
-    Steps,
+    RivalCost,
+    Subproblems,
     points_of,
     value_of,
 )
@@ -40,8 +40,8 @@ _MOST_BANDS = 24
 class Regret:
     """A design regrets `lower` against `rival` at each period's (u, 1), and `upper` at most."""
 
-    design: Design
-    rival: Design
+    design: Candidate
+    rival: Candidate
     points: np.ndarray
     rival_cost: float
     lower: float
@@ -72,17 +72,19 @@ def solve_regret(
     tolerance: float = 1e-5,
 ) -> RegretOutcome:
     """Find the design of least maximum regret, to a relative `gap` or an absolute `tolerance`."""
-    search = _Search(Steps(problem, solver, solvers.deadline_after(time_limit)), gap, tolerance)
+    search = _Search(
+        Subproblems(problem, solver, solvers.deadline_after(time_limit)), gap, tolerance
+    )
     with contextlib.suppress(OutOfTime):
         search.run()
     return search.outcome
 
 
 def largest_regret(
-    problem: RegretProblem, design: Design, solver: str, gap: float, tolerance: float = 1e-5
+    problem: RegretProblem, design: Candidate, solver: str, gap: float, tolerance: float = 1e-5
 ) -> Regret | None:
     """Bound one design's largest regret, or return None if it is not flexible."""
-    search = _Search(Steps(problem, solver, math.inf), gap, tolerance)
+    search = _Search(Subproblems(problem, solver, math.inf), gap, tolerance)
     if not search.is_flexible(replace(design, contracts=design.contracts + ROUNDING / 2)):
         return None
     middle = np.array([box.mean(axis=0) for box in search.steps.boxes])
@@ -92,14 +94,14 @@ def largest_regret(
 
 
 class _Search:
-    def __init__(self, steps: Steps, gap: float, tolerance: float) -> None:
+    def __init__(self, steps: Subproblems, gap: float, tolerance: float) -> None:
         self.steps, self.problem, self.gap, self.tolerance = steps, steps.problem, gap, tolerance
         self.outcome, self.calls, self.logged = RegretOutcome(), 0, time.monotonic()
         self.bounds = dict.fromkeys(self.problem.plants, -math.inf)  # on each plant's regret
-        self.cuts: list[Cut] = []
+        self.cuts: list[RivalCost] = []
         self.assessed: list[Regret] = []
-        self.flexible: list[Design] = []
-        self.thorough: list[Design] = []  # those whose bands have been split as far as they go
+        self.flexible: list[Candidate] = []
+        self.thorough: list[Candidate] = []  # those whose bands have been split as far as they go
         self.strides: dict[Regret, float] = {}  # each cut's source, and how far to look beyond it
 
     def allowed(self, regret: float) -> float:
@@ -122,7 +124,7 @@ class _Search:
             finally:
                 found.history.append({"lower": min(found.bound, best.upper), "upper": best.upper})
 
-    def next_design(self, upper: float) -> Design | None:
+    def next_design(self, upper: float) -> Candidate | None:
         """Raise the lower bound. Return the design to assess, or None if none is worth it."""
         found, allowed = self.outcome, self.allowed(upper)
         while upper - found.bound > allowed:
@@ -138,7 +140,7 @@ class _Search:
             return design
         return None
 
-    def settled(self, design: Design) -> list[Design]:
+    def settled(self, design: Candidate) -> list[Candidate]:
         """Return the designs of which another assessment would tell nothing new."""
         if math.isinf(design.plant.limit):
             return [regret.design for regret in self.assessed]
@@ -149,7 +151,7 @@ class _Search:
         self.cuts.append((worst.points, worst.rival_cost))
         self.strides[worst] = stride
 
-    def master(self, cutoff: float, gap: float) -> Design | None:
+    def master(self, cutoff: float, gap: float) -> Candidate | None:
         """Return the flexible design of least regret over the cuts, if that is below `cutoff`."""
         while True:
             found = self.steps.master(self.bounds, self.cuts, cutoff, gap)
@@ -157,11 +159,11 @@ class _Search:
             if found is None or self.is_flexible(found[0]):
                 return found[0] if found else None
 
-    def crept_past(self, design: Design) -> Regret | None:
+    def crept_past(self, design: Candidate) -> Regret | None:
         """Return the latest cut that the design escapes by a hair more of some contract."""
         return next((r for r in reversed(self.strides) if _crept(design, r.design).any()), None)
 
-    def look_ahead(self, design: Design, last: Regret, allowed: float) -> bool:
+    def look_ahead(self, design: Candidate, last: Regret, allowed: float) -> bool:
         """Try to add a cut from further on. A stride is what the larger contracts would cost.
 
         A worst u just beyond a contract is escaped by a hair more contract, again and again. The
@@ -180,7 +182,7 @@ class _Search:
         return False
 
     def robustness(
-        self, design: Design, rivals: Iterable[Plant], step: str = "robustness"
+        self, design: Candidate, rivals: Iterable[Selection], step: str = "robustness"
     ) -> Regret:
         """Bound a flexible design's largest regret from both sides, against some plants."""
         steps, call, known = self.steps, self.new_call(), self.steps.patterns
@@ -223,7 +225,7 @@ class _Search:
             if stalled or upper - worst.lower <= self.allowed(worst.lower) / 3:
                 return replace(worst, upper=upper)
 
-    def is_flexible(self, design: Design) -> bool:
+    def is_flexible(self, design: Candidate) -> bool:
         """Test a design. If it fails, its plant must from now on serve the point that broke it."""
         if any(d.plant is design.plant and (_rise(design, d) >= 0).all() for d in self.flexible):
             return True
@@ -261,10 +263,10 @@ class _Search:
         self.outcome.inner.append({**place, **self.steps.largest_size(), **row})
 
 
-def _rise(design: Design, before: Design) -> np.ndarray:
+def _rise(design: Candidate, before: Candidate) -> np.ndarray:
     return design.contracts - (before.contracts if design.plant is before.plant else -math.inf)
 
 
-def _crept(design: Design, before: Design) -> np.ndarray:
+def _crept(design: Candidate, before: Candidate) -> np.ndarray:
     rise = _rise(design, before)
     return (rise > ROUNDING / 2) & (rise < HAIR)

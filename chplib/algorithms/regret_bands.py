@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 
 from chplib.algorithms.kkt_pieces import Piece, caps_of, cheapest_of
-from chplib.algorithms.regret_problem import Design, Plant
+from chplib.algorithms.regret_problem import Candidate, Selection
 
 _ONE = np.array([0, 0, 1])
 _HAIR = 2e-5  # added to each share, so that the cleanest way to run is always inside it
 
 
-def least_tallies(design: Design, boxes: list[np.ndarray]) -> list[list[Piece]]:
+def least_tallies(design: Candidate, boxes: list[np.ndarray]) -> list[list[Piece]]:
     """Return each period's least tally, for a design that can serve the whole box."""
     found = []
     for box, patterns in zip(boxes, design.plant.patterns, strict=True):
@@ -36,14 +36,16 @@ class Band:
     `wanted` is the most that each period has been seen to use above its least tally.
     """
 
-    bounds: dict[Plant, float]
+    bounds: dict[Selection, float]
     weights: np.ndarray
     wanted: np.ndarray
     low: float = -math.inf
     high: float = math.inf
 
     @classmethod
-    def whole(cls, bounds: dict[Plant, float], design: Design, boxes: Any, weights: Any) -> "Band":
+    def whole(
+        cls, bounds: dict[Selection, float], design: Candidate, boxes: Any, weights: Any
+    ) -> "Band":
         band = cls(bounds, weights, np.zeros(len(weights)))
         if math.isinf(design.plant.limit):
             return band
@@ -51,7 +53,7 @@ class Band:
         low, high = (weights @ [end(each) for each in values] for end in (min, max))
         return replace(band, low=float(low) - 1e-6, high=float(high) + 1e-6)
 
-    def pieces(self, design: Design, boxes: list[np.ndarray]) -> list[list[Any]]:
+    def pieces(self, design: Candidate, boxes: list[np.ndarray]) -> list[list[Any]]:
         """Return each period's polygons, each with a cap on its cost and its least tally."""
         spare = max(design.plant.limit - self.high - _HAIR * self.weights.sum(), 0)
         wanted = self.wanted + (0.1 * self.wanted.max() or 1)

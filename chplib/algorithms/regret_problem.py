@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from chplib.algorithms.kkt_pieces import Pattern
+from chplib.algorithms.kkt_pieces import PatternRows
 
 Values = dict[str, float]  # a design's variables by name
 
@@ -45,7 +45,7 @@ def scenario_of(points: np.ndarray) -> dict[tuple[int, int], float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Plant:
+class Selection:
     """A choice of the design's integers: its cost, each period's patterns, its contracts' range.
 
     The periods' weighted tallies may add up to `limit` at most.
@@ -53,15 +53,15 @@ class Plant:
 
     integers: Values
     cost: float
-    patterns: Sequence[Sequence[Pattern]]
+    patterns: Sequence[Sequence[PatternRows]]
     least: np.ndarray
     most: np.ndarray
     limit: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
-    plant: Plant
+class Candidate:
+    plant: Selection
     contracts: np.ndarray
 
 
@@ -69,24 +69,24 @@ class Design:
 class RegretProblem:
     """The design's continuous variables are the `contracts`. Periods of one kind run alike."""
 
-    plants: Sequence[Plant]
+    plants: Sequence[Selection]
     contracts: Sequence[str]
     prices: np.ndarray
     weights: np.ndarray
     box: np.ndarray
     kinds: np.ndarray
 
-    def fixed_cost(self, design: Design) -> float:
+    def fixed_cost(self, design: Candidate) -> float:
         return design.plant.cost + float(self.prices @ design.contracts)
 
-    def values(self, design: Design) -> Values:
+    def values(self, design: Candidate) -> Values:
         return design.plant.integers | dict(
             zip(self.contracts, design.contracts.tolist(), strict=True)
         )
 
-    def design(self, values: Values) -> Design | None:
+    def design(self, values: Values) -> Candidate | None:
         """Return the design with these values, of which some integers may be left out."""
         for plant in self.plants:
             if all(plant.integers.get(name, value) == value for name, value in values.items()):
-                return Design(plant, np.array([values[name] for name in self.contracts]))
+                return Candidate(plant, np.array([values[name] for name in self.contracts]))
         return None

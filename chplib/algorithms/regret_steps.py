@@ -13,7 +13,7 @@ import numpy as np
 
 from chplib import solvers
 from chplib.algorithms.kkt_pieces import (
-    Pattern,
+    PatternRows,
     Piece,
     caps_of,
     cheapest_of,
@@ -22,9 +22,9 @@ from chplib.algorithms.kkt_pieces import (
     least_of,
 )
 from chplib.algorithms.max_min import size_of
-from chplib.algorithms.period_model import IDLE, Option, Period, PeriodModel, Terms
+from chplib.algorithms.period_model import IDLE, Period, PeriodModel, Serving, Summands
 from chplib.algorithms.regret_bands import Band, least_tallies
-from chplib.algorithms.regret_problem import Design, Plant, RegretProblem
+from chplib.algorithms.regret_problem import Candidate, RegretProblem, Selection
 from chplib.errors import SolverError
 
 INFLEXIBLE = 2e-6  # the virtual supply that a point must need to fail the flexibility test
@@ -33,17 +33,17 @@ _SPARE_TALLY = 1e-4  # that a design keeps in each unit of weight, against round
 _AT_ONCE = 4  # relaxations that are solved side by side
 
 
-Cut = tuple[np.ndarray, float]  # each period's (u, 1), and a rival's cost there
-Built = tuple[PeriodModel, list[Period]]
-Found = tuple[Design, list[Period]]
-Bounds = dict[Plant, float]
+RivalCost = tuple[np.ndarray, float]  # each period's (u, 1), and a rival's cost there
+BuiltPeriods = tuple[PeriodModel, list[Period]]
+Assessed = tuple[Candidate, list[Period]]
+Bounds = dict[Selection, float]
 
 
 class OutOfTime(Exception):
     pass
 
 
-class Steps:
+class Subproblems:
     """Builds and solves each step. For each plant it keeps the patterns and hard points met."""
 
     def __init__(self, problem: RegretProblem, solver: str, deadline: float) -> None:
@@ -57,16 +57,16 @@ class Steps:
             )
         ]
         self.hard = {plant: list(peaks) for plant in problem.plants}  # each a period and a point
-        self.hard_years: dict[Plant, list[np.ndarray]] = {plant: [] for plant in problem.plants}
-        self.patterns: dict[Plant, list[Pattern]] = {plant: [] for plant in problem.plants}
+        self.hard_years: dict[Selection, list[np.ndarray]] = {plant: [] for plant in problem.plants}
+        self.patterns: dict[Selection, list[PatternRows]] = {plant: [] for plant in problem.plants}
         self._largest: dict[str, float] = {}
         self._options = solvers.strict_integers(self.solver) | solvers.quick_start(self.solver)
         if self.solver == "cbc":  # these can lose an optimum that only just meets a contract
             self._options |= {"cuts": "off", "preprocess": "off"}
 
     def master(
-        self, bounds: Bounds, cuts: Sequence[Cut], cutoff: float, gap: float
-    ) -> Found | None:
+        self, bounds: Bounds, cuts: Sequence[RivalCost], cutoff: float, gap: float
+    ) -> Assessed | None:
         """Eq. 21: the design of least regret over the cuts. It raises each plant's bound."""
         points = [(point[None], np.zeros(3)) for own, _ in cuts for point in own]
         kinds = np.tile(self.problem.kinds, len(cuts))
@@ -76,7 +76,9 @@ class Steps:
             bounds[plant] = max(bound, self._least_fixed_cost(plant) + regrets.max())
         return self._best_plant(bounds, partial(self._master, cuts=cuts), cutoff, gap)
 
-    def worst_rival(self, band: Band, design: Design, cutoff: float, gap: float) -> Found | None:
+    def worst_rival(
+        self, band: Band, design: Candidate, cutoff: float, gap: float
+    ) -> Assessed | None:
         """Eq. 16: the rival and the u of least negative regret. It raises each plant's bound."""
         is_linked, bounds = math.isfinite(design.plant.limit), band.bounds
         pieces = band.pieces(design, self.boxes) if is_linked else self._cost_pieces(design)
@@ -89,7 +91,7 @@ class Steps:
         built = partial(self._against, pieces=pieces, fixed_cost=fixed_cost, band=band)
         return self._best_plant(bounds, built, cutoff, gap)
 
-    def operate(self, design: Design, points: np.ndarray) -> float:
+    def operate(self, design: Candidate, points: np.ndarray) -> float:
         """Eq. 13 for one design: its cost at each period's point. Keep the patterns that it uses.
 
         With more points than periods, the periods repeat. `tallies` then has each one's.
@@ -103,14 +105,16 @@ class Steps:
         )
         return cost
 
-    def shortages(self, design: Design, numbers: Iterable[int], points: np.ndarray) -> np.ndarray:
+    def shortages(
+        self, design: Candidate, numbers: Iterable[int], points: np.ndarray
+    ) -> np.ndarray:
         """Eq. 8: the virtual supply that some periods' points need. Keep the patterns used."""
         build = PeriodModel(design.contracts, design.contracts)
         periods = [build.add_shortage(_at(design.plant, t, points[t])) for t in numbers]
         self._least_sum(build, periods, design.plant)
         return _values(periods)
 
-    def largest_shortages(self, design: Design) -> tuple[np.ndarray, np.ndarray]:
+    def largest_shortages(self, design: Candidate) -> tuple[np.ndarray, np.ndarray]:
         """Eq. 11: each period's most virtual supply with the patterns met so far, and its point."""
         build, periods = PeriodModel(design.contracts, design.contracts), []
         for t, box in enumerate(self.boxes):
@@ -118,11 +122,11 @@ class Steps:
                 (np.vstack([np.zeros(3), p.shortages(design.contracts)]), np.zeros((0, 3)))
                 for p in self._met(design.plant, t)
             ]
-            periods.append(build.add_period(Option(IDLE, *piece) for piece in least_of(box, caps)))
+            periods.append(build.add_period(Serving(IDLE, *piece) for piece in least_of(box, caps)))
         self._least_sum(build, periods)
         return -_values(periods), points_of(periods)
 
-    def require(self, design: Design, period: int, point: np.ndarray) -> None:
+    def require(self, design: Candidate, period: int, point: np.ndarray) -> None:
         """Make a plant serve, from now on, a point that this design cannot.
 
         The point may lie halfway across a gap, so the top of that gap is required with it.
@@ -135,7 +139,7 @@ class Steps:
         tops = (u for u in _highest(np.vstack([point, *unserved])) if (u != point).any())
         hard += [(kind, u) for u in (point, *tops)]
 
-    def keeps_limit(self, design: Design) -> bool:
+    def keeps_limit(self, design: Candidate) -> bool:
         """Test the linking row on the whole box. A year that breaks it is required from now on."""
         if math.isinf(design.plant.limit):
             return True
@@ -157,7 +161,7 @@ class Steps:
         size, self._largest = self._largest, {}
         return size
 
-    def _master(self, plant: Plant, cuts: Sequence[Cut]) -> Built:
+    def _master(self, plant: Selection, cuts: Sequence[RivalCost]) -> BuiltPeriods:
         build, terms, constant = self._designed(plant)
         shared: dict[tuple[float, ...], Period] = {}  # cuts often agree in a period
         for points, rival_cost in cuts:
@@ -168,7 +172,7 @@ class Steps:
     def _year(
         self,
         build: PeriodModel,
-        plant: Plant,
+        plant: Selection,
         points: np.ndarray,
         shared: Any = None,
         spare: float = 0,
@@ -182,10 +186,10 @@ class Steps:
         _link(build, periods, plant.limit - spare)
         return periods
 
-    def _met(self, plant: Plant, period: int) -> list[Pattern]:
+    def _met(self, plant: Selection, period: int) -> list[PatternRows]:
         return [pattern for pattern in self.patterns[plant] if pattern in plant.patterns[period]]
 
-    def _cost_pieces(self, design: Design) -> list[list[Any]]:
+    def _cost_pieces(self, design: Candidate) -> list[list[Any]]:
         """Return each period's least cost over the patterns met so far, by their KKT conditions."""
         return [
             cheapest_of(box, caps_of(self._met(design.plant, t), design.contracts))
@@ -193,11 +197,11 @@ class Steps:
         ]
 
     def _against(
-        self, plant: Plant, pieces: list[list[Any]], fixed_cost: float, band: Band
-    ) -> Built:
+        self, plant: Selection, pieces: list[list[Any]], fixed_cost: float, band: Band
+    ) -> BuiltPeriods:
         build, terms, constant = self._designed(plant)
         periods = [
-            build.add_period((Option(p, *piece) for piece in own for p in patterns), weight)
+            build.add_period((Serving(p, *piece) for piece in own for p in patterns), weight)
             for own, patterns, weight in zip(
                 pieces, plant.patterns, self.problem.weights, strict=True
             )
@@ -209,14 +213,14 @@ class Steps:
         return build, periods
 
     def _best_plant(
-        self, bounds: Bounds, built: Callable[[Plant], Built], cutoff: float, gap: float
-    ) -> Found | None:
+        self, bounds: Bounds, built: Callable[[Selection], BuiltPeriods], cutoff: float, gap: float
+    ) -> Assessed | None:
         """Minimise over the plants, and raise their `bounds`. None means none is below `cutoff`.
 
         The lowest bound goes first. A plant gets a MILP only if its relaxation leaves it in front.
         """
         best, waiting = None, set(bounds)
-        relaxed: dict[Plant, Built] = {}
+        relaxed: dict[Selection, BuiltPeriods] = {}
         while live := [p for p in bounds if p in waiting and bounds[p] < cutoff]:
             live.sort(key=bounds.__getitem__)
             if (plant := live[0]) not in relaxed and len(live) > 1:
@@ -231,7 +235,7 @@ class Steps:
             [outcome] = self._solve([build], gap)
             bounds[plant] = max(bounds[plant], min(outcome.bound, cutoff))
             if outcome.has_solution:
-                best = Design(plant, build.contracts + ROUNDING), periods
+                best = Candidate(plant, build.contracts + ROUNDING), periods
                 cutoff = min(cutoff, outcome.objective - gap * abs(outcome.objective))
         return best
 
@@ -240,7 +244,7 @@ class Steps:
         served = np.isfinite(floors)
         return np.where(served.all(-1), np.where(served, floors, 0) @ self.problem.weights, np.inf)
 
-    def _least_contracts(self, plant: Plant) -> np.ndarray:
+    def _least_contracts(self, plant: Selection) -> np.ndarray:
         """No smaller contract serves the hard points. They are infinite if none does."""
         each = [
             np.min([p.least_contracts(u, plant.most) for p in plant.patterns[t]], axis=0)
@@ -248,13 +252,15 @@ class Steps:
         ]
         return np.max([plant.least, *each], axis=0)
 
-    def _least_fixed_cost(self, plant: Plant) -> float:
+    def _least_fixed_cost(self, plant: Selection) -> float:
         least = self._least_contracts(plant)
         return (
-            self.problem.fixed_cost(Design(plant, least)) if np.isfinite(least).all() else math.inf
+            self.problem.fixed_cost(Candidate(plant, least))
+            if np.isfinite(least).all()
+            else math.inf
         )
 
-    def _designed(self, plant: Plant) -> tuple[PeriodModel, Terms, float]:
+    def _designed(self, plant: Selection) -> tuple[PeriodModel, Summands, float]:
         """Return a model of a plant's contracts, and their fixed cost as terms and a constant."""
         build = PeriodModel(self._least_contracts(plant), plant.most)
         for t, point in self.hard[plant]:
@@ -262,10 +268,10 @@ class Steps:
         for points in self.hard_years[plant]:
             self._year(build, plant, points, spare=_SPARE_TALLY * self.problem.weights.sum())
         terms = list(zip(self.problem.prices.tolist(), build.extra, strict=True))
-        return build, terms, self.problem.fixed_cost(Design(plant, build.least))
+        return build, terms, self.problem.fixed_cost(Candidate(plant, build.least))
 
     def _least_sum(
-        self, build: PeriodModel, periods: list[Period], plant: Plant | None = None
+        self, build: PeriodModel, periods: list[Period], plant: Selection | None = None
     ) -> float:
         build.charge(_total(periods))
         if not self._solve([build])[0].has_solution:
@@ -311,11 +317,11 @@ def _highest(points: np.ndarray) -> list[np.ndarray]:
     return [u for u in distinct if (distinct.round(9) >= u.round(9)).all(axis=1).sum() == 1]
 
 
-def _at(plant: Plant, period: int, point: np.ndarray) -> list[Option]:
-    return [Option(pattern, point[None]) for pattern in plant.patterns[period]]
+def _at(plant: Selection, period: int, point: np.ndarray) -> list[Serving]:
+    return [Serving(pattern, point[None]) for pattern in plant.patterns[period]]
 
 
-def _floors(plant: Plant, pieces: list[Piece], kinds: np.ndarray) -> np.ndarray:
+def _floors(plant: Selection, pieces: list[Piece], kinds: np.ndarray) -> np.ndarray:
     floors = np.empty(len(pieces))
     for kind in np.unique(kinds):
         own = np.flatnonzero(kinds == kind)
@@ -328,7 +334,7 @@ def _link(build: PeriodModel, periods: list[Period], limit: float) -> None:
         build.limit([term for period in periods for term in period.tally], None, float(limit))
 
 
-def _total(periods: Iterable[Period]) -> Terms:
+def _total(periods: Iterable[Period]) -> Summands:
     return [term for period in periods for term in period.cost]
 
 
@@ -336,5 +342,5 @@ def _values(periods: Iterable[Period]) -> np.ndarray:
     return np.array([value_of(period.cost) for period in periods])
 
 
-def value_of(terms: Terms) -> float:
+def value_of(terms: Summands) -> float:
     return sum(weight * (variable.value or 0) for weight, variable in terms)

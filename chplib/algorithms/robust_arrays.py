@@ -12,10 +12,10 @@ from chplib.algorithms.held_stage import HeldStage, Recourse
 from chplib.algorithms.uncertainty import BudgetSet, Scenario
 from chplib.errors import InputError
 from chplib.solvers.linear import linear, rows_of
-from chplib.solvers.matrix import Programme
+from chplib.solvers.programme import Programme
 
 
-class Stage:
+class StageArrays:
     """A second stage. Its columns are the `decisions`, the uncertain values, then its own."""
 
     def __init__(
@@ -49,7 +49,7 @@ class RobustArrays:
         free = {id(v): v for v in model.component_data_objects(pyo.Var) if not v.fixed}
         form = linear(rows_of(model), cost, free.values())
         self.first, self.decisions = form.programme, form.variables
-        self.stage = Stage(recourse, uncertainty, self.decisions)
+        self.stage = StageArrays(recourse, uncertainty, self.decisions)
         self.stage.require_linear()
 
     def master(self, scenarios: Sequence[Scenario]) -> Programme:

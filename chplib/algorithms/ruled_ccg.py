@@ -17,7 +17,8 @@ from chplib.algorithms.affine import ruled
 from chplib.algorithms.robust_arrays import RobustArrays
 from chplib.algorithms.uncertainty import Scenario
 from chplib.solvers import warm
-from chplib.solvers.matrix import Programme, Solved, solve_all
+from chplib.solvers.matrix import Solved, solve_all
+from chplib.solvers.programme import Programme
 from chplib.solvers.progress import History
 
 _AT_ONCE = 3  # scenarios that one round adds

@@ -13,7 +13,8 @@ import pyomo.environ as pyo
 from chplib import solvers
 from chplib.algorithms.local_search import LocalSearch
 from chplib.algorithms.mccormick import Relaxation, split_unless_halved
-from chplib.solvers.matrix import Programme, Solved, few_nodes, solve_all
+from chplib.solvers.matrix import Solved, few_nodes, solve_all
+from chplib.solvers.programme import Programme
 from chplib.solvers.progress import History
 
 _EXACT_ENOUGH = 1e-6

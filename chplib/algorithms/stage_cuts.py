@@ -10,7 +10,8 @@ from scipy import sparse
 from chplib.algorithms.tightening import implied_box, tightened
 from chplib.solvers import warm
 from chplib.solvers.linear import linear, rows_of
-from chplib.solvers.matrix import Programme, Solved
+from chplib.solvers.matrix import Solved
+from chplib.solvers.programme import Programme
 
 _MISS = 1e-6  # of a link's range
 _SCALE = 1e6  # the cost of straying by a whole range, so that a small miss is no rounding

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from chplib.solvers.matrix import Programme
+from chplib.solvers.programme import Programme
 
 _ROUNDS = 8
 _SAFETY = 1e-9

@@ -24,7 +24,8 @@ from chplib import solvers
 from chplib.algorithms.stage_cuts import Plane, SecondStage
 from chplib.algorithms.tightening import implied_box
 from chplib.solvers.linear import linear, objective_of, rows_of
-from chplib.solvers.matrix import Programme, Solved, solve_all
+from chplib.solvers.matrix import Solved, solve_all
+from chplib.solvers.programme import Programme
 from chplib.solvers.progress import History
 
 _NUDGE = 1e-3  # towards earlier proposals, which picks the tangent that also serves elsewhere

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.expressions import Expression, Row
 from chplib.plant.ports import add_ports
 
-Point = tuple[float, float]  # power, heat
+Corner = tuple[float, float]  # power, heat
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,12 @@ class Chp:
     Two corners make a line: a constant ratio of heat to power.
     """
 
-    corners: tuple[Point, ...]
+    corners: tuple[Corner, ...]
     power: Steps
     heat: Steps
 
 
-def half_planes(corners: Sequence[Point]) -> list[tuple[float, float, float]]:
+def half_planes(corners: Sequence[Corner]) -> list[tuple[float, float, float]]:
     """Return (a, b, c) for each side, such that a·power + b·heat <= c inside, with a² + b² = 1."""
     sides = []
     for (p0, h0), (p1, h1) in zip(corners, [*corners[1:], corners[0]], strict=True):
@@ -41,7 +41,7 @@ def half_planes(corners: Sequence[Point]) -> list[tuple[float, float, float]]:
     return sides
 
 
-def add_chp(block: pyo.Block, hours: pyo.Set, chp: Chp, running: Any = 1) -> None:
+def add_chp(block: pyo.Block, hours: pyo.Set, chp: Chp, running: Expression = 1) -> None:
     """Add a unit that stays in its region while `running` is 1, and makes nothing at 0.
 
     fuel = power / η_e(power) + heat / η_h(heat)
@@ -52,7 +52,7 @@ def add_chp(block: pyo.Block, hours: pyo.Set, chp: Chp, running: Any = 1) -> Non
     sides = half_planes(chp.corners)
 
     @block.Constraint(hours, range(len(sides)))
-    def operating_region(b: pyo.Block, t: int, side: int) -> Any:
+    def operating_region(b: pyo.Block, t: int, side: int) -> Row:
         per_power, per_heat, limit = sides[side]
         return per_power * b.power.output[t] + per_heat * b.heat.output[t] <= limit * running
 
@@ -62,22 +62,22 @@ def add_chp(block: pyo.Block, hours: pyo.Set, chp: Chp, running: Any = 1) -> Non
     add_ports(block, made, {"gas": block.fuel}, columns={"power": power, "heat": heat})
 
 
-def add_stepped_output(block: pyo.Block, hours: pyo.Set, steps: Steps, running: Any) -> None:
+def add_stepped_output(block: pyo.Block, hours: pyo.Set, steps: Steps, running: Expression) -> None:
     """Split an output into one part per step. Only the chosen step's part is above zero."""
     step = range(len(steps.efficiencies))
     block.part = pyo.Var(hours, step, within=pyo.NonNegativeReals)
     block.chosen = pyo.Var(hours, step, within=pyo.Binary if len(step) > 1 else pyo.UnitInterval)
 
     @block.Constraint(hours)
-    def one_step(b: pyo.Block, t: int) -> Any:
+    def one_step(b: pyo.Block, t: int) -> Row:
         return sum(b.chosen[t, k] for k in step) == running
 
     @block.Constraint(hours, step)
-    def step_start(b: pyo.Block, t: int, k: int) -> Any:
+    def step_start(b: pyo.Block, t: int, k: int) -> Row:
         return b.part[t, k] >= steps.edges[k] * b.chosen[t, k]
 
     @block.Constraint(hours, step)
-    def step_end(b: pyo.Block, t: int, k: int) -> Any:
+    def step_end(b: pyo.Block, t: int, k: int) -> Row:
         return b.part[t, k] <= steps.edges[k + 1] * b.chosen[t, k]
 
     block.output = pyo.Expression(hours, rule=lambda b, t: sum(b.part[t, k] for k in step))
@@ -87,7 +87,12 @@ def add_stepped_output(block: pyo.Block, hours: pyo.Set, steps: Steps, running: 
 
 
 def add_engine(
-    block: pyo.Block, hours: pyo.Set, efficiency: Any, loss: float, most_fuel: Any, most_waste: Any
+    block: pyo.Block,
+    hours: pyo.Set,
+    efficiency: Expression,
+    loss: float,
+    most_fuel: Expression,
+    most_waste: Expression,
 ) -> None:
     """Add a unit whose efficiency may be a variable. Its `waste` heat has to go somewhere.
 
@@ -98,7 +103,7 @@ def add_engine(
     block.output = pyo.Expression(hours, rule=lambda b, t: efficiency * b.fuel[t])
 
     @block.Constraint(hours)
-    def energy_is_conserved(b: pyo.Block, t: int) -> Any:
+    def energy_is_conserved(b: pyo.Block, t: int) -> Row:
         return b.output[t] + b.waste[t] == (1 - loss) * b.fuel[t]
 
     made, columns = {"electricity": block.output}, {"": block.output, "waste": block.waste}

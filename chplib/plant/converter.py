@@ -4,6 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.expressions import Expression
 from chplib.plant.limits import keep_below
 from chplib.plant.ports import add_ports, priced
 
@@ -11,12 +12,12 @@ from chplib.plant.ports import add_ports, priced
 def add_converter(
     block: pyo.Block,
     hours: pyo.Set,
-    most_input: Any,
+    most_input: Expression,
     ratio: float,
     *,
     source: str | None = None,
     carrier: str | None = None,
-    running_cost: Any = 0,
+    running_cost: Expression = 0,
 ) -> None:
     """Add a chiller or a resistor, which turns `source` into `carrier`: output = ratio × input."""
     block.input = pyo.Var(hours, within=pyo.NonNegativeReals)

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 
 from chplib.errors import InputError, nearest
 from chplib.plant.balance import add_supply, carriers_of
+from chplib.plant.expressions import Expression, Step
 from chplib.plant.flows import Extension
 from chplib.plant.ports import Ports, priced
 
@@ -52,7 +53,7 @@ def join(block: pyo.Block, unit: pyo.Block, prices: Mapping[str, Any] | None = N
     terms.joined.append(unit)
 
 
-def add_cost(block: pyo.Block, cost: Callable[[Any], Any]) -> None:
+def add_cost(block: pyo.Block, cost: Callable[[Step], Expression]) -> None:
     """Add `cost(step)`, the cost of an hour in that step, to the block's running cost."""
     block.terms.costs.append(cost)
 
@@ -84,7 +85,9 @@ def choose_size(
     return sizes.chosen[name]
 
 
-def limit_total(block: pyo.Block, name: str, amount: Callable[[Any], Any], most: float) -> None:
+def limit_total(
+    block: pyo.Block, name: str, amount: Callable[[Step], Expression], most: float
+) -> None:
     """Hold Σ weight[step] × amount(step) to `most`, over all blocks that use this name.
 
     Where the horizon has several blocks, each gets a share of the limit with the design.
@@ -110,14 +113,14 @@ def limit_total(block: pyo.Block, name: str, amount: Callable[[Any], Any], most:
 
 
 @dataclass
-class Sizes:
+class AddedSizes:
     """The sizes that extensions have added to a design. With `given`, they are fixed."""
 
     given: Mapping[str, float] | None = None
     chosen: dict[str, Any] = field(default_factory=dict)
     offers: dict[str, tuple[float, float, bool]] = field(default_factory=dict)
 
-    def yearly_cost(self) -> Any:
+    def yearly_cost(self) -> Expression:
         return sum(self.offers[name][1] * size for name, size in self.chosen.items())
 
     def values(self) -> dict[str, float]:
@@ -125,13 +128,13 @@ class Sizes:
         return {name: max(float(size.value or 0), 0.0) for name, size in self.chosen.items()}
 
 
-def sizes_of(design: pyo.Block) -> Sizes:
+def sizes_of(design: pyo.Block) -> AddedSizes:
     if not hasattr(design, "added_sizes"):
-        design.added_sizes = Sizes()
+        design.added_sizes = AddedSizes()
     return design.added_sizes
 
 
-def added_cost(block: pyo.Block, step: Any) -> Any:
+def added_cost(block: pyo.Block, step: Step) -> Expression:
     """Return what extensions add to the cost of an hour in this step."""
     return sum(cost(step) for cost in block.terms.costs)
 
@@ -154,7 +157,7 @@ def apply(extend: Extension | None, block: pyo.Block) -> None:
             warnings.warn(f"{name} is in no balance. Call join(block, block.{name}).", stacklevel=2)
 
 
-def _signed(sign: int, cost: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def _signed(sign: int, cost: Callable[[Step], Expression]) -> Callable[[Step], Expression]:
     return lambda t: sign * cost(t)
 
 

@@ -8,8 +8,10 @@ from typing import Any
 
 import pandas as pd
 import pyomo.environ as pyo
+from pyomo.core.base.var import IndexedVar
 
 from chplib.errors import InputError, nearest
+from chplib.plant.expressions import Expression, Flow, Step
 
 Extension = Callable[[pyo.Block], None]
 
@@ -18,12 +20,12 @@ class Flows:
     """`flow[name, step]` is what `result.dispatch` will show. `flow[name, :]` has every step."""
 
     def __init__(
-        self, block: pyo.Block, flows: Mapping[str, Any], given: Mapping[str, Any]
+        self, block: pyo.Block, flows: Mapping[str, Flow], given: Mapping[str, Flow]
     ) -> None:
         self.decided, self.given = dict(flows), dict(given)
         self._steps, self._zero = block.steps, block.zero
 
-    def __getitem__(self, key: tuple[str, Any]) -> Any:
+    def __getitem__(self, key: tuple[str, Any]) -> Expression:
         if not (isinstance(key, tuple) and len(key) == 2):
             raise InputError(f"flow takes a name and a step, such as flow[{key!r}, 0].")
         name, step = key
@@ -45,7 +47,7 @@ class Flows:
         # A limit on a unit that is not there must still make a row, and not a bare True.
         return self._zero + flow if isinstance(flow, Real) else flow
 
-    def at(self, name: str, step: Any) -> Any:
+    def at(self, name: str, step: Step) -> Expression:
         flow = self.decided[name]
         return flow(step) if isinstance(flow, FunctionType) else flow[step]
 
@@ -69,7 +71,7 @@ class Terms:
     horizon: pyo.Block | None = None
     label: Any = None
     gas_price: float | None = None
-    costs: list[Callable[[Any], Any]] = field(default_factory=list)
+    costs: list[Callable[[Step], Expression]] = field(default_factory=list)
     joined: list[pyo.Block] = field(default_factory=list)
     added: list[str] = field(default_factory=list)  # the parts that an extension has made
 
@@ -77,7 +79,7 @@ class Terms:
 def add_flows(
     block: pyo.Block,
     steps: Iterable[int],
-    flows: Mapping[str, Any],
+    flows: Mapping[str, Flow],
     terms: Terms,
     given: pd.DataFrame | None = None,
     weight: Any = 1.0,
@@ -93,12 +95,16 @@ def add_flows(
     block.terms = terms
 
 
-def alias(flow: pyo.Var) -> Any:
-    """Return a second name for a variable. It has no type, or an MPS file would list it twice."""
-    return pyo.Reference(dict(flow.items()), ctype=None)
+class _Alias(IndexedVar):
+    """A kind of its own, or an MPS file would list the variable twice."""
 
 
-def total_of(flows: Iterable[Any]) -> Callable[[Any], Any]:
+def alias(flow: pyo.Var) -> Flow:
+    """Return a second name for a variable."""
+    return pyo.Reference(dict(flow.items()), ctype=_Alias)
+
+
+def total_of(flows: Iterable[Flow]) -> Callable[[Step], Expression]:
     """Return the sum of some flows, as a flow."""
     flows = list(flows)
     return lambda t: sum(flow[t] for flow in flows)
@@ -111,7 +117,7 @@ def read_flows(block: pyo.Block) -> pd.DataFrame:
     return pd.DataFrame(columns, steps, dtype=float)
 
 
-def _value(flow: Any) -> float | None:
+def _value(flow: Flow) -> float | None:
     if isinstance(flow, Real):
         return float(flow)
     return flow.value if flow.is_variable_type() else pyo.value(flow, exception=False)

@@ -1,9 +1,8 @@
 """A unit that turns fuel into one carrier: a generator or a boiler."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
+from chplib.plant.expressions import Expression
 from chplib.plant.limits import keep_above, keep_below
 from chplib.plant.ports import add_ports, priced
 
@@ -11,13 +10,13 @@ from chplib.plant.ports import add_ports, priced
 def add_generator(
     block: pyo.Block,
     hours: pyo.Set,
-    low: Any,
-    high: Any,
-    efficiency: Any,
+    low: Expression,
+    high: Expression,
+    efficiency: Expression,
     *,
     carrier: str | None = None,
     fuel: str = "gas",
-    running_cost: Any = 0,
+    running_cost: Expression = 0,
 ) -> None:
     """Add a unit with low <= output <= high, which burns fuel = output / η.
 

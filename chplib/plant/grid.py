@@ -4,6 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.expressions import Expression, Flow, Row
 from chplib.plant.ports import add_ports, priced
 
 
@@ -13,7 +14,7 @@ def add_net_trade(block: pyo.Block, hours: pyo.Set, limit: float, price: Any = 0
     add_ports(block, {"electricity": block.grid}, {}, priced(block.grid, price), {"": block.grid})
 
 
-def add_trade(block: pyo.Block, hours: pyo.Set, limit: float, buy: Any, sell: Any) -> Any:
+def add_trade(block: pyo.Block, hours: pyo.Set, limit: float, buy: Flow, sell: Flow) -> Expression:
     """Add `bought` and `sold` at their own prices, never both in one hour. Return the bill."""
     block.bought = pyo.Var(hours, bounds=(0, limit))
     block.sold = pyo.Var(hours, bounds=(0, limit))
@@ -22,14 +23,14 @@ def add_trade(block: pyo.Block, hours: pyo.Set, limit: float, buy: Any, sell: An
     block.buying = pyo.Var(tempting, within=pyo.Binary)
 
     @block.Constraint(tempting)
-    def buy_mode(b: pyo.Block, t: int) -> Any:
+    def buy_mode(b: pyo.Block, t: int) -> Row:
         return b.bought[t] <= limit * b.buying[t]
 
     @block.Constraint(tempting)
-    def sell_mode(b: pyo.Block, t: int) -> Any:
+    def sell_mode(b: pyo.Block, t: int) -> Row:
         return b.sold[t] <= limit * (1 - b.buying[t])
 
-    def bill(t: int) -> Any:
+    def bill(t: int) -> Expression:
         return buy[t] * block.bought[t] - sell[t] * block.sold[t]
 
     columns = {"bought": block.bought, "sold": block.sold}

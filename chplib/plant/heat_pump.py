@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from chplib.plant.expressions import Expression, Flow
 from chplib.plant.limits import keep_below
 from chplib.plant.ports import add_ports, priced
 
@@ -22,7 +23,12 @@ def cop(source_c: Any, supply_c: Any, carnot_share: float) -> Any:
 
 
 def add_heat_pump(
-    block: pyo.Block, hours: pyo.Set, most_heat: Any, cops: Any, *, running_cost: Any = 0
+    block: pyo.Block,
+    hours: pyo.Set,
+    most_heat: Expression,
+    cops: Flow,
+    *,
+    running_cost: Expression = 0,
 ) -> None:
     """Add a unit with output <= most_heat, which takes input = output / COP[t] of electricity."""
     block.output = pyo.Var(hours, within=pyo.NonNegativeReals)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.expressions import Row
 from chplib.plant.ports import add_ports
 
 
@@ -39,7 +40,7 @@ def add_modular(
     b.most = pyo.Constraint(list(parts), rule=lambda b, *p: b.made[p] <= parts[p].high * b.on[p])
 
     @b.Constraint(sorted(standing))
-    def installed(b: pyo.Block, j: int) -> Any:
+    def installed(b: pyo.Block, j: int) -> Row:
         return sum(b.on[j, :]) <= standing[j]
 
     if most > 1 and any(s for _, s in parts):

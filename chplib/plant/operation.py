@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
 from chplib.errors import InputError
+from chplib.plant.expressions import Expression, Flow, Row
 from chplib.plant.ports import add_ports
 
 
-def add_switch(unit: pyo.Block, hours: pyo.Set, start_price: Any, om_price: Any) -> None:
+def add_switch(
+    unit: pyo.Block, hours: pyo.Set, start_price: Expression, om_price: Expression
+) -> None:
     """Add an on/off state, and the cost of its hours and starts. Hour 0 is never a start."""
     later = list(hours)[1:]
     unit.on = pyo.Var(hours, within=pyo.Binary)
@@ -23,7 +25,7 @@ def add_switch(unit: pyo.Block, hours: pyo.Set, start_price: Any, om_price: Any)
     unit.count_starts = pyo.Constraint(expr=unit.starts == sum(unit.start.values()))
     unit.upkeep = pyo.Expression(expr=om_price * unit.hours_on + start_price * unit.starts)
 
-    def upkeep(t: int) -> Any:
+    def upkeep(t: int) -> Expression:
         return om_price * unit.on[t] + (start_price * unit.start[t] if t in unit.start else 0)
 
     add_ports(unit, cost=upkeep, columns={"on": unit.on})
@@ -50,32 +52,34 @@ def add_minimum_times(
     unit.started = pyo.Var(hours, bounds=(0, 1))
     unit.stopped = pyo.Var(hours, bounds=(0, 1))
 
-    def recent(switches: pyo.Var, t: int, span: int, inherited: bool) -> Any:
+    def recent(switches: pyo.Var, t: int, span: int, inherited: bool) -> Expression:
         """Count the switches in the `span` hours up to t, with one before the first hour."""
         place = hours.ord(t)  # from 1
         inside = sum(switches[hours.prev(t, k)] for k in range(min(int(span), place)))
         return inside + int(inherited and for_hours + place <= span)
 
     @unit.Constraint(hours)
-    def switching(u: pyo.Block, t: int) -> Any:
+    def switching(u: pyo.Block, t: int) -> Row:
         before = int(was_on) if t == hours.first() else u.on[hours.prev(t)]
         return u.started[t] - u.stopped[t] == u.on[t] - before
 
     @unit.Constraint(hours)
-    def stays_on(u: pyo.Block, t: int) -> Any:
+    def stays_on(u: pyo.Block, t: int) -> Row:
         return recent(u.started, t, up, was_on) <= u.on[t]
 
     @unit.Constraint(hours)
-    def stays_off(u: pyo.Block, t: int) -> Any:
+    def stays_off(u: pyo.Block, t: int) -> Row:
         return recent(u.stopped, t, down, not was_on) <= 1 - u.on[t]
 
 
-def add_only_when_on(unit: pyo.Block, hours: pyo.Set, flow: Any, most: Sequence[float]) -> None:
+def add_only_when_on(unit: pyo.Block, hours: pyo.Set, flow: Flow, most: Sequence[float]) -> None:
     """Hold a flow at 0 while the unit is off. `most` is a limit that it cannot pass anyway."""
     unit.only_when_on = pyo.Constraint(hours, rule=lambda u, t: flow[t] <= most[t] * u.on[t])
 
 
-def add_ramps(unit: pyo.Block, hours: pyo.Set, flow: Any, up: Any, down: Any) -> None:
+def add_ramps(
+    unit: pyo.Block, hours: pyo.Set, flow: Flow, up: Expression, down: Expression
+) -> None:
     """Limit the change of a flow from each hour to the next."""
     later = list(hours)[1:]
     unit.ramp_up = pyo.Constraint(later, rule=lambda _, t: flow[t] - flow[t - 1] <= up)

@@ -7,29 +7,31 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-Flows = Mapping[Any, Any]  # by carrier, each indexed by the step; None if it was not named
+from chplib.plant.expressions import Expression, Flow, Step
+
+ByCarrier = Mapping[Any, Flow]  # a carrier that was not named is None
 
 
 @dataclass
 class Ports:
     """A unit's flows in kW, or the study's unit of power. `columns` are those worth a table."""
 
-    supplies: dict[str | None, Any] = field(default_factory=dict)
-    uses: dict[str | None, Any] = field(default_factory=dict)
-    columns: dict[str, Any] = field(default_factory=dict)
-    prices: list[Callable[[Any], Any]] = field(default_factory=list)
+    supplies: dict[str | None, Flow] = field(default_factory=dict)
+    uses: dict[str | None, Flow] = field(default_factory=dict)
+    columns: dict[str, Flow] = field(default_factory=dict)
+    prices: list[Callable[[Step], Expression]] = field(default_factory=list)
 
-    def cost(self, step: Any) -> Any:
+    def cost(self, step: Step) -> Expression:
         """Return the cost of an hour in this step, without that of the carriers which it uses."""
         return sum(price(step) for price in self.prices)
 
 
 def add_ports(
     unit: pyo.Block,
-    supplies: Flows | None = None,
-    uses: Flows | None = None,
-    cost: Callable[[Any], Any] | None = None,
-    columns: Mapping[str, Any] | None = None,
+    supplies: ByCarrier | None = None,
+    uses: ByCarrier | None = None,
+    cost: Callable[[Step], Expression] | None = None,
+    columns: Mapping[str, Flow] | None = None,
 ) -> None:
     """Add to `unit.ports` the flows that it `supplies` and `uses`, and its `cost(step)` an hour.
 
@@ -48,6 +50,6 @@ def add_ports(
     unit.ports.prices += [cost] if cost else []
 
 
-def priced(flow: Any, price: Any) -> Callable[[Any], Any]:
+def priced(flow: Flow, price: Any) -> Callable[[Step], Expression]:
     """Return the cost of a flow, at one price or at one for each step."""
     return lambda t: (price if isinstance(price, Real) else price[t]) * flow[t]

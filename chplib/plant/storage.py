@@ -1,10 +1,10 @@
 """A store of heat or electricity."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import pyomo.environ as pyo
 
+from chplib.plant.expressions import Expression, Flow, Row
 from chplib.plant.limits import keep_above, keep_below
 from chplib.plant.ports import add_ports, priced
 
@@ -13,16 +13,16 @@ from chplib.plant.ports import add_ports, priced
 class Storage:
     """The limits of a store, in any one unit of power and that unit times an hour."""
 
-    min_level: Any
-    max_level: Any
-    max_charge: Any
-    max_discharge: Any
-    charge_efficiency: Any
-    discharge_efficiency: Any
+    min_level: Expression
+    max_level: Expression
+    max_charge: Expression
+    max_discharge: Expression
+    charge_efficiency: Expression
+    discharge_efficiency: Expression
     retention: float = 1.0  # the share of the level that is left after an hour
-    start_level: Any = None  # None for a store that ends the day as it began
+    start_level: Expression = None  # None for a store that ends the day as it began
 
-    def next_level(self, level: Any, charge: Any, drawn: Any) -> Any:
+    def next_level(self, level: Expression, charge: Expression, drawn: Expression) -> Expression:
         """Return the level an hour later. Of what is `drawn`, only a share is discharged."""
         return self.retention * level + (self.charge_efficiency * charge - drawn)
 
@@ -33,7 +33,7 @@ def add_storage(
     store: Storage,
     *,
     carrier: str | None = None,
-    running_cost: Any = 0,
+    running_cost: Expression = 0,
 ) -> None:
     """Add a store of a `carrier`. The level is that at the end of each hour.
 
@@ -47,7 +47,7 @@ def add_storage(
     )
 
     @block.Constraint(hours)
-    def level_balance(b: pyo.Block, t: int) -> Any:
+    def level_balance(b: pyo.Block, t: int) -> Row:
         starts = t == hours.first() and store.start_level is not None
         before = store.start_level if starts else b.level[hours.prevw(t)]
         return b.level[t] == store.next_level(before, b.charge[t], b.drawn[t])
@@ -66,7 +66,7 @@ def forbid_simultaneous_flows(
     hours: pyo.Set,
     largest_charge: float,
     largest_discharge: float,
-    charging: Any = None,
+    charging: Flow = None,
 ) -> None:
     """Let a store charge or discharge in an hour, but not both. `charging` may be decided already.
 
@@ -76,9 +76,9 @@ def forbid_simultaneous_flows(
         block.charging = charging = pyo.Var(hours, within=pyo.Binary)
 
     @block.Constraint(hours)
-    def charge_mode(b: pyo.Block, t: int) -> Any:
+    def charge_mode(b: pyo.Block, t: int) -> Row:
         return b.charge[t] <= largest_charge * charging[t]
 
     @block.Constraint(hours)
-    def discharge_mode(b: pyo.Block, t: int) -> Any:
+    def discharge_mode(b: pyo.Block, t: int) -> Row:
         return b.discharge[t] <= largest_discharge * (1 - charging[t])

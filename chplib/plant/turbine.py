@@ -1,10 +1,9 @@
 """An extraction turbine, which gives up a little power for each unit of heat."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
 from chplib.errors import InputError
+from chplib.plant.expressions import Expression, Row
 from chplib.plant.limits import keep_below
 from chplib.plant.ports import add_ports, priced
 
@@ -12,12 +11,12 @@ from chplib.plant.ports import add_ports, priced
 def add_turbine(
     block: pyo.Block,
     hours: pyo.Set,
-    rating: Any,
+    rating: Expression,
     efficiency: float,
     power_loss: float,
     heat_ratio: float,
     *,
-    running_cost: Any = 0,
+    running_cost: Expression = 0,
 ) -> None:
     """Add a turbine whose `rating` and `efficiency` are those with no heat drawn.
 
@@ -35,11 +34,11 @@ def add_turbine(
     keep_below(block, "at_most", block.fuel, rating, efficiency)
 
     @block.Constraint(hours)
-    def fuel_line(b: pyo.Block, t: int) -> Any:
+    def fuel_line(b: pyo.Block, t: int) -> Row:
         return efficiency * b.fuel[t] == b.power[t] + power_loss * b.heat[t]
 
     @block.Constraint(hours)
-    def back_pressure_line(b: pyo.Block, t: int) -> Any:
+    def back_pressure_line(b: pyo.Block, t: int) -> Row:
         return b.heat[t] <= heat_ratio * b.power[t]
 
     made, wear = {"electricity": block.power, "heat": block.heat}, priced(block.power, running_cost)

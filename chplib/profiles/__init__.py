@@ -1,5 +1,5 @@
-"""Reading, resampling and reducing time series."""
+"""Reduce a user's series to a study's time structure."""
 
-from chplib.profiles.series import read_series
+from meterfiles.series import read_series
 
 __all__ = ["read_series"]

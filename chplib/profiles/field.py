@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import PlainValidator
 
 from chplib.records.parameters import about, from_text
-from chplib.records.reader_options import READER_OPTIONS
+from meterfiles.reader_options import READER_OPTIONS
 
 STAND_IN = "stand-in"
 

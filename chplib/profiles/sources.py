@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 
 from chplib.errors import InputError
-from chplib.profiles import units
 from chplib.profiles.field import STAND_IN
-from chplib.profiles.options import Options
-from chplib.profiles.selection import picked
-from chplib.profiles.series import (
+from chplib.records.parameters import refuse_unknown
+from meterfiles import units
+from meterfiles.options import Options
+from meterfiles.selection import picked
+from meterfiles.series import (
     Reading,
     named,
     only_column,
@@ -24,9 +25,8 @@ from chplib.profiles.series import (
     refuse_one_tariff,
     value_columns,
 )
-from chplib.profiles.sheet import Sheet, sheet_of
-from chplib.profiles.units import HOUR
-from chplib.records.parameters import refuse_unknown
+from meterfiles.sheet import Sheet, sheet_of
+from meterfiles.units import HOUR
 
 Source: TypeAlias = pd.DataFrame | Path | Mapping[str, Any]
 COUNTS = ("days", "hours")  # columns of an undated table that say what each row stands for

@@ -20,6 +20,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from chplib.errors import InputError, nearest
+from meterfiles.errors import refuse_unknown
 
 FILE_FORMAT = 2  # version 1 differs only in that it implies the blind stand-in
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -127,12 +128,6 @@ def _same(first: Any, second: Any) -> bool:
     return first == second
 
 
-def refuse_unknown(names: Any, known: Any) -> None:
-    for name in names:
-        if name not in known:
-            raise InputError(f"Unknown parameter {name!r}. Did you mean {nearest(name, known)!r}?")
-
-
 def split(
     values: Mapping[str, Any], case_type: type[Parameters], settings_type: type[Parameters]
 ) -> tuple[Any, Any]:
@@ -158,6 +153,17 @@ def as_json(*groups: Parameters) -> dict[str, Any]:
     """Return the fields of a case and its settings as plain values. A table is only described."""
     values = {name: value for group in groups for name, value in group}
     return to_jsonable_python(values, fallback=lambda table: f"a table of {len(table)} rows")
+
+
+def written(value: Any) -> str:
+    """Write a value as a user would type it."""
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(written, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {written(item)}' for key, item in value.items())}}}"
+    if isinstance(value, pd.DataFrame):
+        return f"a table of {len(value)} rows"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _message(error: Any) -> str:

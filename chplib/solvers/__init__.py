@@ -19,3 +19,5 @@ from chplib.solvers.exchange import Status, ending
 from chplib.solvers.foreign import Foreign
 from chplib.solvers.options import bound_first, quick_start, strict_integers
 from chplib.solvers.proof import relative_gap
+
+__all__ = ["solve", "solve_each"]

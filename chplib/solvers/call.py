@@ -18,7 +18,7 @@ import pyomo.environ as pyo
 from chplib.errors import InputError, nearest
 from chplib.solvers import cbc, foreign, highs, scip
 from chplib.solvers.cbc import cbc_path
-from chplib.solvers.exchange import Answer, Problem, Request, Status
+from chplib.solvers.exchange import Answer, Request, Status, Written
 from chplib.solvers.foreign import Foreign
 from chplib.solvers.proof import relative_gap
 
@@ -77,7 +77,7 @@ def solve_each(
             yield model, _solve_by_pyomo(model, solver, request)
         return
     workers = min(os.cpu_count() or 1, 4)
-    running: deque[tuple[pyo.ConcreteModel, Problem, Future[Answer]]] = deque()
+    running: deque[tuple[pyo.ConcreteModel, Written, Future[Answer]]] = deque()
     # Only the solvers run in threads: Pyomo is not thread-safe.
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(workers) as pool:
         for number, model in enumerate(models):
@@ -161,7 +161,7 @@ def _sense(model: pyo.ConcreteModel) -> int:
 
 
 def _load(
-    model: pyo.ConcreteModel, problem: Problem, future: Future[Answer], solver: str
+    model: pyo.ConcreteModel, problem: Written, future: Future[Answer], solver: str
 ) -> tuple[pyo.ConcreteModel, Outcome]:
     answer, sense, scale = future.result(), _sense(model), problem.scale
     absent = None if answer.objective is None else 0.0  # CBC lists no zeros

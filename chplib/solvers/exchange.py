@@ -17,7 +17,7 @@ _TINY_COST = 0.01
 
 
 @dataclass(frozen=True)
-class Problem:
+class Written:
     """A model in a solver's form, and its variables and constraints by the solver's keys."""
 
     content: Any
@@ -50,7 +50,7 @@ class Answer:
     seconds: float = 0.0
 
 
-def lp_file(model: pyo.ConcreteModel, path: Path, products: bool = False) -> Problem:
+def lp_file(model: pyo.ConcreteModel, path: Path, products: bool = False) -> Written:
     with path.open("w", encoding="utf-8") as file:
         written = LPWriter().write(
             model, file, allow_quadratic_constraint=products, allow_quadratic_objective=products
@@ -58,7 +58,7 @@ def lp_file(model: pyo.ConcreteModel, path: Path, products: bool = False) -> Pro
     symbols = written.symbol_map
     columns = {name: part for name, part in symbols.bySymbol.items() if part.ctype is pyo.Var}
     scale = 1.0 if products else _scale_objective(path)
-    return Problem(path, columns, {**symbols.bySymbol, **symbols.aliases}, scale)
+    return Written(path, columns, {**symbols.bySymbol, **symbols.aliases}, scale)
 
 
 def scale_for(costs: Iterable[float]) -> float:

@@ -3,47 +3,41 @@
 from pathlib import Path
 
 import highspy
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from chplib.errors import SolverError
-from chplib.solvers.exchange import Answer, Problem, Request, lp_file, scale_for
+from chplib.solvers.exchange import Answer, Request, Written, lp_file, scale_for
+from chplib.solvers.programme import Programme, compiled
 
 
-def write(model: pyo.ConcreteModel, path: Path) -> Problem:
+def write(model: pyo.ConcreteModel, path: Path) -> Written:
     try:
-        form = LinearStandardFormCompiler().write(
-            model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
-        )
+        programme, variables, constraints = compiled(model)
     except InfeasibleConstraintException:
         # The compiler allows no rounding in a row of constants, so HiGHS must judge it.
         return lp_file(model, path)
-    if not form.columns:
+    if not variables:
         return lp_file(model, path)
-    [objective], [offset] = form.objectives, form.c_offset
-    lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = len(form.rows), len(form.columns)
-    scale = scale_for(costs := form.c.toarray()[0])
-    lp.sense_, lp.offset_ = highspy.ObjSense(int(objective.sense)), scale * offset
-    lp.col_cost_ = scale * costs
-    low, high = np.array([variable.bounds for variable in form.columns], dtype=float).T
-    lp.col_lower_ = np.where(np.isnan(low), -np.inf, low)
-    lp.col_upper_ = np.where(np.isnan(high), np.inf, high)
-    sides = np.array([row.bound_type for row in form.rows], dtype=int)  # -1 is ≥, 0 is =, 1 is ≤
-    lp.row_lower_ = np.where(sides <= 0, form.rhs, -np.inf)
-    lp.row_upper_ = np.where(sides >= 0, form.rhs, np.inf)
-    by_column = lp.a_matrix_
-    by_column.start_, by_column.index_, by_column.value_ = (
-        form.A.indptr,
-        form.A.indices,
-        form.A.data,
-    )
-    if any(integers := [variable.is_integer() for variable in form.columns]):
-        lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in integers]
-    rows = {number: row.constraint for number, row in enumerate(form.rows)}
-    return Problem(lp, dict(enumerate(form.columns)), rows, scale)
+    [objective] = model.component_data_objects(pyo.Objective, active=True)
+    sense, scale = int(objective.sense), scale_for(programme.cost)
+    lp = as_highs(programme, sense * scale)
+    lp.sense_ = highspy.ObjSense(sense)
+    return Written(lp, dict(enumerate(variables)), dict(enumerate(constraints)), scale)
+
+
+def as_highs(programme: Programme, scale: float) -> highspy.HighsLp:
+    lp, rows = highspy.HighsLp(), programme.rows.tocsc()
+    lp.num_row_, lp.num_col_ = rows.shape
+    lp.col_cost_, lp.offset_ = scale * programme.cost, scale * programme.offset
+    lp.col_lower_, lp.col_upper_ = programme.box.T.tolist()
+    lp.row_lower_, lp.row_upper_ = programme.sides.T.tolist()
+    matrix = lp.a_matrix_
+    matrix.start_, matrix.index_ = rows.indptr.tolist(), rows.indices.tolist()
+    matrix.value_ = rows.data.tolist()
+    if programme.integer.any():
+        lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in programme.integer]
+    return lp
 
 
 def run(content: highspy.HighsLp | Path, request: Request) -> Answer:

@@ -1,6 +1,6 @@
 """Read a part of a Pyomo model as arrays, and keep the names of its rows and columns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,9 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from chplib.errors import InputError
-from chplib.solvers.matrix import Programme, intervals
+from chplib.solvers.programme import Programme, intervals
+
+Term = tuple[Any, float]  # a variable and its weight
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,29 @@ def rows_of(block: pyo.Block) -> list[Any]:
     return list(block.component_data_objects(pyo.Constraint, active=True))
 
 
+def terms_of(expression: Any, name: Any = None, advice: str = "") -> tuple[list[Term], float]:
+    """Return a linear expression's terms and its constant. A fixed variable counts as a number."""
+    read = generate_standard_repn(expression, quadratic=False)
+    if read.nonlinear_expr is not None:
+        raise InputError(
+            f"{expression if name is None else name} is not linear, as this method needs.{advice}"
+        )
+    return list(zip(read.linear_vars, read.linear_coefs, strict=True)), read.constant
+
+
+def limits_of(block: pyo.Block) -> Iterator[tuple[Any, bool]]:
+    """Yield each side of each row as an expression that is >= 0, and whether it must be = 0."""
+    for row in rows_of(block):
+        yield from sides_of(row.body, row.lb, row.ub)
+
+
+def sides_of(body: Any, low: float | None, high: float | None) -> Iterator[tuple[Any, bool]]:
+    if low is not None:
+        yield body - low, low == high
+    if high is not None and high != low:
+        yield high - body, False
+
+
 def linear(
     rows: Sequence[Any], cost: Any = 0, first: Iterable[Any] = (), outputs: Iterable[Any] = ()
 ) -> Linear:
@@ -47,17 +72,15 @@ def linear(
     starts, columns, weights, constants, sides = [0], [], [], [], []
 
     def read(expression: Any, name: Any) -> None:
-        terms = generate_standard_repn(expression, quadratic=False)
-        if terms.nonlinear_expr is not None:
-            raise InputError(f"{name} is not linear, as this method needs.")
-        for variable, weight in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+        terms, constant = terms_of(expression, name)
+        for variable, weight in terms:
             if weight:
                 if (place := places.setdefault(id(variable), len(variables))) == len(variables):
                     variables.append(variable)
                 columns.append(place)
                 weights.append(weight)
         starts.append(len(columns))
-        constants.append(terms.constant)
+        constants.append(constant)
 
     with PauseGC():
         for row in rows:

@@ -1,4 +1,4 @@
-"""Programmes given as arrays, for a search that solves hundreds which differ in a few numbers."""
+"""Solve programmes given as arrays, for a search that solves hundreds of them."""
 
 import math
 import os
@@ -11,57 +11,10 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
-from scipy import sparse
 
 from chplib.solvers import cbc, foreign, highs, scip
 from chplib.solvers.exchange import Answer, Request, scale_for
-
-
-@dataclass(frozen=True)
-class Programme:
-    """Minimise cost·x + offset. `sides` bounds rows·x and `box` bounds x, as (low, high) pairs.
-
-    `basis` is that of an LP of the same shape, from which CBC starts. A MILP need not look for
-    solutions that cost more than `cutoff`, so its bound may be no higher than that.
-    """
-
-    cost: np.ndarray
-    offset: float
-    rows: Any
-    sides: np.ndarray
-    box: np.ndarray
-    integer: np.ndarray
-    basis: str = ""
-    cutoff: float = math.inf
-
-    def with_rows(self, rows: Any, sides: Any) -> "Programme":
-        stacked = sparse.vstack([self.rows, sparse.csr_array(rows)], format="csr")
-        return replace(self, rows=stacked, sides=np.vstack([self.sides, sides]))
-
-    def continuous(self, basis: str = "") -> "Programme":
-        return replace(self, integer=np.zeros_like(self.integer), basis=basis)
-
-    def no_dearer_than(self, cost: float) -> "Programme":
-        return self.with_rows([self.cost], [[-np.inf, cost - self.offset]])
-
-    def pushing(self, column: int, sign: int) -> "Programme":
-        """Return the programme that minimises sign × one column instead."""
-        cost = np.zeros_like(self.cost)
-        cost[column] = sign
-        return replace(self, cost=cost, offset=0.0)
-
-    def without_fixed(self) -> tuple["Programme", np.ndarray]:
-        """Return the programme in the columns that are not fixed, and those columns."""
-        is_free = self.box[:, 0] < self.box[:, 1]
-        free, fixed = np.flatnonzero(is_free), np.where(is_free, 0, self.box[:, 0])
-        rows, sides = self.rows[:, free], self.sides - (self.rows @ fixed)[:, None]
-        used = np.flatnonzero(abs(rows).sum(axis=1))
-        offset = self.offset + self.cost @ fixed
-        return Programme(
-            self.cost[free], offset, rows[used], sides[used], self.box[free], self.integer[free]
-        ), free
+from chplib.solvers.programme import Programme, as_pyomo
 
 
 @dataclass(frozen=True)
@@ -76,24 +29,6 @@ class Solved:
     @property
     def found(self) -> bool:
         return math.isfinite(self.cost)
-
-
-def intervals(pairs: list[Any]) -> np.ndarray:
-    """Return (low, high) pairs as an array, with infinity for None."""
-    ends = np.array(pairs, dtype=float).reshape(-1, 2)
-    return np.where(np.isnan(ends), [-np.inf, np.inf], ends)
-
-
-def compiled(model: pyo.ConcreteModel) -> tuple[Programme, list[Any], list[Any]]:
-    """Return a linear model as arrays, with each column's variable and each row's constraint."""
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    box = intervals([variable.bounds for variable in form.columns])
-    kind = np.array([row.bound_type for row in form.rows])  # -1 is ≥, 0 is =, 1 is ≤
-    sides = np.c_[np.where(kind <= 0, form.rhs, -np.inf), np.where(kind >= 0, form.rhs, np.inf)]
-    integer = np.array([variable.is_integer() for variable in form.columns])
-    rows = sparse.csr_array(form.A, dtype=float)
-    programme = Programme(form.c.toarray()[0], float(form.c_offset[0]), rows, sides, box, integer)
-    return programme, form.columns, [row.constraint for row in form.rows]
 
 
 def solve_all(
@@ -118,11 +53,11 @@ def _solve(programme: Programme, solver: str, request: Request) -> Solved:
         request = replace(request, options={**_lean_cbc(), **cutoff, **request.options})
     elif programme.cutoff < math.inf:
         programme = programme.no_dearer_than(programme.cutoff)
-    lp = as_highs(programme, scale)
+    lp = highs.as_highs(programme, scale)
     if solver == "highs":
         answer = highs.run(lp, request)
     elif isinstance(solver, foreign.Foreign):
-        model = _as_pyomo(programme, scale)
+        model = as_pyomo(programme, scale)
         answer = foreign.run(model, solver, request)
         if answer.objective is not None:
             idle = np.zeros(len(programme.cost)).clip(*programme.box.T)
@@ -163,48 +98,6 @@ def _simplex(path: Path, start: str, request: Request) -> tuple[Answer, str]:
     actions = ("-basisIn", basis.name) * bool(start) + ("-dualSimplex", "-basisOut", basis.name)
     answer = cbc.run(path, replace(request, gap=0, options={}, actions=actions))
     return answer, basis.read_text(encoding="utf-8")
-
-
-def as_highs(programme: Programme, scale: float) -> highspy.HighsLp:
-    lp, rows = highspy.HighsLp(), programme.rows.tocsc()
-    lp.num_row_, lp.num_col_ = rows.shape
-    lp.col_cost_, lp.offset_ = scale * programme.cost, scale * programme.offset
-    lp.col_lower_, lp.col_upper_ = programme.box.T.tolist()
-    lp.row_lower_, lp.row_upper_ = programme.sides.T.tolist()
-    matrix = lp.a_matrix_
-    matrix.start_, matrix.index_ = rows.indptr.tolist(), rows.indices.tolist()
-    matrix.value_ = rows.data.tolist()
-    if programme.integer.any():
-        lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in programme.integer]
-    return lp
-
-
-def _as_pyomo(programme: Programme, scale: float) -> pyo.ConcreteModel:
-    def ends(pair: np.ndarray) -> list[float | None]:
-        return [float(end) if math.isfinite(end) else None for end in pair]
-
-    model, rows = pyo.ConcreteModel(), sparse.csr_array(programme.rows)
-    model.x = pyo.Var(
-        range(len(programme.cost)),
-        within=lambda _, j: pyo.Integers if programme.integer[j] else pyo.Reals,
-        bounds=lambda _, j: tuple(ends(programme.box[j])),
-    )
-    model.zero = pyo.Var(bounds=(0, 0))  # so that no row and no cost is a bare number
-
-    def total(columns: np.ndarray, weights: np.ndarray) -> Any:
-        terms = zip(columns.tolist(), weights.tolist(), strict=True)
-        return model.zero + sum(weight * model.x[j] for j, weight in terms)
-
-    @model.Constraint(np.flatnonzero(np.isfinite(programme.sides).any(axis=1)).tolist())
-    def row(_: pyo.Block, r: int) -> Any:
-        own, (low, high) = slice(*rows.indptr[r : r + 2]), ends(programme.sides[r])
-        body = total(rows.indices[own], rows.data[own])
-        return body == low if low == high else (low, body, high)
-
-    priced = np.flatnonzero(programme.cost)
-    cost = total(priced, scale * programme.cost[priced]) + scale * float(programme.offset)
-    model.cost = pyo.Objective(expr=cost)
-    return model
 
 
 def _write(lp: highspy.HighsLp, path: Path) -> Path:

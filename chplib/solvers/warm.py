@@ -17,7 +17,8 @@ from scipy import sparse
 
 from chplib.errors import SolverError
 from chplib.solvers.cbc import cbc_path
-from chplib.solvers.matrix import Programme, as_highs
+from chplib.solvers.highs import as_highs
+from chplib.solvers.programme import Programme
 
 
 @dataclass(frozen=True)

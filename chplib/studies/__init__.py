@@ -5,6 +5,8 @@ from types import ModuleType
 
 from chplib.errors import InputError, nearest
 
+__all__ = ["adaptive_robust", "codesign", "expansion", "minimax_regret", "site", "storage_value"]
+
 STUDIES = {
     "expansion": "Ko & Kim 2019",
     "codesign": "Li et al. 2021",

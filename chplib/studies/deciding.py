@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 from chplib.algorithms.checking import signature
 from chplib.errors import RejectedError
 
-Answer = TypeVar("Answer")
+Decided = TypeVar("Decided")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def _signature(builds: Callable[[], Iterable[pyo.Block]], _code: Any) -> float:
         return float("nan")
 
 
-def checked(shortcut: Callable[[], Answer] | None, by_the_model: Callable[[], Answer]) -> Answer:
+def checked(shortcut: Callable[[], Decided] | None, by_the_model: Callable[[], Decided]) -> Decided:
     """Return the shortcut's answer, unless there is none or the model rejects it."""
     if shortcut is not None:
         try:

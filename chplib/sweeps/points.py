@@ -16,8 +16,8 @@ from pydantic_core import to_jsonable_python
 from chplib import studies
 from chplib.errors import InputError
 from chplib.profiles.field import with_files
-from chplib.profiles.files import read_bytes
 from chplib.records import parameters
+from meterfiles.files import read_bytes
 
 FORMAT = 2  # version 1 has no `stand_in`, and means the blind one
 MOST_POINTS = 10_000

@@ -1,4 +1,4 @@
-"""Solve the points that a folder lacks, and write the table and the plot."""
+"""Solve the points that a folder lacks, and write their table."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -10,29 +10,12 @@ import pandas as pd
 from tqdm import tqdm
 
 from chplib.errors import InputError
-from chplib.publishing.tables import written
 from chplib.records.csv_files import write_csv
+from chplib.records.parameters import written
 from chplib.sweeps import executors
 from chplib.sweeps.points import Folder, grid_points
 
 _FIRST = ["status", "objective", "bound", "proven_gap", "seconds"]
-
-
-def sweep(
-    study: str,
-    grid: Mapping[str, Iterable[Any]],
-    out: str | Path,
-    *,
-    parameters: Mapping[str, Any] | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-) -> pd.DataFrame:
-    """Solve every combination of the `grid`'s values, and return a table with a row for each.
-
-    `parameters` are the same at every point. Points that `out` holds already are not solved again.
-    They run on `workers` local processes, or on the Dask cluster at `scheduler`.
-    """
-    return run_sweep(study, grid, Path(out), parameters or {}, "blind", workers, scheduler)
 
 
 def run_sweep(
@@ -80,9 +63,6 @@ def run_sweep(
     if "stand_in" not in grid and "reconstructed" in stand_ins:
         table.insert(table.shape[1] - 1, "stand_in", stand_ins)
     write_csv(table, folder.path / "sweep.csv")
-    from chplib.sweeps.plot import plot  # every worker loads this module, and needs no seaborn
-
-    plot(table, list(grid), study).savefig(folder.path / "sweep.png", dpi=130)
     return table
 
 

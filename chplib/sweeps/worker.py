@@ -1,4 +1,8 @@
-"""Solve points in a process of their own, which dies with its solvers when its owner does."""
+"""Solve points in a process of their own, which dies with its solvers when its owner does.
+
+A pool from joblib would not do: its solvers outlive a killed owner, and a Dask worker, which is a
+daemon, may not start one.
+"""
 
 import contextlib
 import math

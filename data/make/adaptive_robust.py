@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 import shapes
 
+from chpbook.scoring.scorecard import fitting_targets, tolerance
 from chplib.errors import InfeasibleError
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import fitting_targets, tolerance
 from chplib.studies.adaptive_robust import Case, Plant, out_of_sample
 from chplib.studies.adaptive_robust.catalogue import Catalogue
 from chplib.studies.adaptive_robust.search.criteria import Criterion

@@ -13,10 +13,10 @@ import pandas as pd
 import shapes
 from scipy.optimize import differential_evolution
 
+from chpbook.chapters.adaptive_robust.checks import printed_plant
+from chpbook.scoring.scorecard import read_published
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import read_published
 from chplib.studies.adaptive_robust import Case, Plant, out_of_sample, shortage
-from chplib.studies.adaptive_robust.chapter.checks import printed_plant
 from chplib.studies.adaptive_robust.plant import Day
 
 STUDY = "adaptive_robust"

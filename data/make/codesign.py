@@ -10,8 +10,8 @@ import fitting
 import pandas as pd
 import shapes
 
+from chpbook.scoring.scorecard import fitting_targets, tolerance
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import fitting_targets, tolerance
 from chplib.studies import codesign
 
 STORED = input_values("codesign", "stand_in")

@@ -12,10 +12,10 @@ import fitting
 import numpy as np
 import pandas as pd
 
+from chpbook.chapters.codesign import claims
+from chpbook.scoring.scorecard import rescore
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import rescore
 from chplib.studies import codesign
-from chplib.studies.codesign.chapter import claims
 
 HOURS = np.arange(24)
 LEVELS = {

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import shapes
 
+from chpbook.scoring.scorecard import fitting_targets, tolerance
 from chplib.errors import InfeasibleError
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import fitting_targets, tolerance
 from chplib.studies import expansion
 
 STORED = input_values("expansion", "stand_in")

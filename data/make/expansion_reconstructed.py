@@ -15,11 +15,11 @@ import pandas as pd
 import shapes
 from scipy.optimize import differential_evolution
 
+from chpbook.chapters.expansion import claims
+from chpbook.scoring.scorecard import read_published
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import read_published
 from chplib.studies import expansion
 from chplib.studies.expansion import catalogue
-from chplib.studies.expansion.chapter import claims
 
 STORED = input_values("expansion", "stand_in", "reconstructed")
 RANGES = {

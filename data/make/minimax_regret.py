@@ -9,12 +9,12 @@ import fitting
 import pandas as pd
 import shapes
 
+from chpbook.scoring.scorecard import fitting_targets, tolerance
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import fitting_targets, tolerance
 from chplib.studies.minimax_regret import Case
 from chplib.studies.minimax_regret.equipment import rating
 from chplib.studies.minimax_regret.periods import seasonal_periods
-from chplib.studies.minimax_regret.search.contracts import Site
+from chplib.studies.minimax_regret.search.contracts import Shared
 from chplib.studies.minimax_regret.search.regret import cheapest_design
 
 SEED = 2018
@@ -44,7 +44,7 @@ def stand_in(shape: dict[str, float]) -> pd.DataFrame:
 
 def misfit(shape: dict[str, float]) -> float:
     """Sum the squared errors of the four figures, in units of the scorecard's tolerance."""
-    site = Site(Case(profiles=stand_in(shape), alpha=0))
+    site = Shared(Case(profiles=stand_in(shape), alpha=0))
     design, targets = cheapest_design(site, site.mean), fitting_targets("minimax_regret")
     found = {
         "engine_0": rating(site.case, "engine", design.engine),

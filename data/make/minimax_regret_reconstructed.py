@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 import shapes
 
+from chpbook.chapters.minimax_regret import claims
+from chpbook.chapters.minimax_regret.comparison import ALPHAS
+from chpbook.scoring.scorecard import rescore
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import rescore
 from chplib.studies.minimax_regret import Case, solve
-from chplib.studies.minimax_regret.chapter import claims
-from chplib.studies.minimax_regret.chapter.comparison import ALPHAS
 from chplib.studies.minimax_regret.periods import SEASONS
 
 SEED, DRAWS = 2018, 30

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import shapes
 
+from chpbook.scoring.scorecard import fitting_targets, tolerance
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import fitting_targets, tolerance
 from chplib.studies import storage_value
 from chplib.studies.storage_value.catalogue import pv_power, wind_power
 

@@ -17,12 +17,12 @@ import pandas as pd
 import shapes
 from storage_value import base_shapes
 
+from chpbook.chapters.storage_value import claims
+from chpbook.scoring.scorecard import NUMBERS, tolerance
 from chplib.errors import InfeasibleError
 from chplib.records.provenance import input_values
-from chplib.records.scorecard import NUMBERS, tolerance
 from chplib.studies import storage_value
 from chplib.studies.storage_value.catalogue import wind_power
-from chplib.studies.storage_value.chapter import claims
 
 SEED = 2020
 STEPS = 20

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nbformat
 
-from chplib.publishing import numbering
+from chpbook.building import numbering
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -9,7 +9,8 @@ import nbformat
 import numpy as np
 import pytest
 
-from chplib.publishing import live, numbering
+from chpbook import live
+from chpbook.building import numbering
 from chplib.solvers import solve
 
 pytestmark = pytest.mark.notebook

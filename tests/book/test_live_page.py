@@ -11,9 +11,10 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from chplib.publishing import display, live
-from chplib.publishing.live import bundle
-from chplib.publishing.live.sphinx_figures import make_live
+from chpbook import live
+from chpbook.live import bundle
+from chpbook.live.sphinx_figures import make_live
+from chpbook.showing import display
 from chplib.solvers import solve
 
 pytestmark = pytest.mark.xdist_group("live")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from chplib.publishing import numbering
+from chpbook.building import numbering
 
 ROOT = Path(__file__).resolve().parents[2]
 SCRIPT = runpy.run_path(str(Path(__file__).with_name("renumber.py")))

@@ -8,9 +8,9 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from chplib.publishing.book import current_blind, pages
-from chplib.publishing.generated import headline_figure, summary_table
-from chplib.records.results_file import Record
+from chpbook.building.book import current_blind, pages
+from chpbook.building.generated import headline_figure, summary_table
+from chpbook.scoring.results_file import Record
 from chplib.studies import STUDIES
 
 pytestmark = pytest.mark.notebook

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from chpbook.building import book
 from chplib import example
-from chplib.publishing import book
 from chplib.records.resources import data_folder, notebook_path
 from chplib.studies import STUDIES
 
 ROOT = Path(__file__).resolve().parents[2]
 CHAPTERS = [*map(notebook_path, STUDIES), *book.pages(ROOT)]
-PLAIN_INSTALL = {"chplib", "matplotlib", "numpy", "pandas", "pyomo", "seaborn"}
+PLAIN_INSTALL = {"chpbook", "chplib", "matplotlib", "numpy", "pandas", "pyomo", "seaborn"}
 
 
 def solutions(path):
@@ -51,8 +51,9 @@ def test_a_chapter_needs_only_a_plain_install(path):
         ("data/example/profiles.csv", {"dispatch"}),
         ("chplib/studies/codesign/model.py", {"codesign"}),
         ("chplib/solvers/call.py", {"dispatch", "codesign", "expansion"}),
-        ("chplib/studies/codesign/chapter/figures.py", {"codesign"}),
-        ("chplib/cli.py", set()),
+        ("book/tools/chpbook/chapters/codesign/figures.py", {"codesign"}),
+        ("data/tools/meterfiles/units.py", {"dispatch", "codesign", "expansion"}),
+        ("book/tools/chpbook/cli.py", set()),
     ],
 )
 def test_a_change_makes_the_pages_that_it_affects_stale(changed, stale, monkeypatch):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from chplib.records.results_file import Record
+from chpbook.scoring.results_file import Record
 
 PINNED = Path(__file__).parent / "pinned"
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from chpbook.building.book import current_blind
+from chpbook.scoring.results_file import Record
 from chplib import studies
-from chplib.publishing.book import current_blind
 from chplib.records.resources import data_folder
-from chplib.records.results_file import Record
 
 pytestmark = pytest.mark.notebook
 PINS = runpy.run_path(str(Path(__file__).with_name("pins.py")))

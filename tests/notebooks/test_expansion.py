@@ -7,8 +7,8 @@ import pandas as pd
 import papermill
 import pytest
 
-from chplib.publishing.execution import ThisPython
-from chplib.publishing.page import render_page
+from chpbook.running.execution import ThisPython
+from chpbook.running.page import render_page
 from chplib.records.resources import notebook_path
 
 pytestmark = pytest.mark.notebook

@@ -1,4 +1,4 @@
-// What chplib/publishing/live exports, and the arithmetic that turns it into numbers.
+// What chpbook.live exports, and the arithmetic that turns it into numbers.
 
 /** A place in `Model.formulas`. */
 export type Ref = number;

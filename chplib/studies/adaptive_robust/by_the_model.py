@@ -14,7 +14,7 @@ from chplib import solvers
 from chplib.algorithms.adversary import Adversary
 from chplib.algorithms.bcd import local_worst_cases
 from chplib.algorithms.held_stage import fixed_for_now
-from chplib.algorithms.robust_arrays import Stage
+from chplib.algorithms.robust_arrays import StageArrays
 from chplib.algorithms.two_stage import Entangled, TwoStage
 from chplib.errors import InfeasibleError, InputError, SolverError
 from chplib.plant.flows import Extension
@@ -126,7 +126,9 @@ class Planner:
         decisions = np.array([variable.value or 0 for variable in self.decisions])
         for number in sorted(range(len(self.days)), key=lambda n: -self.days[n].loads.sum()):
             if number not in self._adversaries:
-                stage = Stage(partial(self.operate, number), self.sets[number], self.decisions)
+                stage = StageArrays(
+                    partial(self.operate, number), self.sets[number], self.decisions
+                )
                 self._adversaries[number] = Adversary(stage, self.settings.solver)
             for _, scenario in self._adversaries[number].breaking(decisions):
                 if self.is_new(number, loads := as_array(scenario)[None]):

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from chplib.economics import discount_factor
 from chplib.profiles.field import Profiles, about_profiles
 from chplib.records.parameters import Positive, about
-from chplib.studies.adaptive_robust import loads
+from chplib.studies.adaptive_robust.days import as_days
 from chplib.studies.adaptive_robust.plant import CARRIERS, Day, require_no_free_energy
 from chplib.studies.inputs import StudyCase
 
@@ -215,7 +215,7 @@ class Case(StudyCase):
         return self.spread * np.array([[1.0], [self.heat_spread_ratio]])
 
     def reduce(self, hourly: pd.DataFrame) -> pd.DataFrame:
-        return loads.as_days(hourly, self.representative_days, self.profiles)
+        return as_days(hourly, self.representative_days, self.profiles)
 
     def day_table(self) -> pd.DataFrame:
         """Return the first year's loads by day and hour, with each day's season and count."""

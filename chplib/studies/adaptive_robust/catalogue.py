@@ -26,7 +26,7 @@ _FIGURES = {
 _SPARE = {"chp": "engine", "boiler": "conventional", "tank": "heat_flo"}
 
 
-class Offer(NamedTuple):
+class Listing(NamedTuple):
     technology: str
     price: float  # for a kW, or a kWh of a tank
     size: float
@@ -54,10 +54,10 @@ class Catalogue:
                 setattr(self.all, name, table[name].to_numpy(float).reshape(along))
             self.investment += table.investment.to_numpy().reshape(along)
 
-    def offers(self, rows: Sequence[Any]) -> dict[tuple[str, int], Offer]:
+    def offers(self, rows: Sequence[Any]) -> dict[tuple[str, int], Listing]:
         """Return some rows of each table, by unit and row, without those that leave a unit out."""
         return {
-            (unit, row): Offer(technology, getattr(self._case, f"{technology}_cost"), size)
+            (unit, row): Listing(technology, getattr(self._case, f"{technology}_cost"), size)
             for (unit, table), some in zip(self.tables.items(), rows, strict=True)
             for row, technology, size in table.iloc[some][["technology", SIZE[unit]]].itertuples()
             if size

@@ -17,7 +17,7 @@ from chplib.studies.adaptive_robust.search.heat_prices import power_cost
 FEW_MODES = 100  # binaries that a solver can afford in a master
 
 
-class Master:
+class OptionMaster:
     """`held` has each day's own list of loads. `alive` marks the options that none has broken."""
 
     def __init__(self, catalogue: Catalogue, criterion: Criterion, alive: np.ndarray) -> None:

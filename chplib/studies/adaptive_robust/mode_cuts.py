@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from chplib.studies.adaptive_robust.model import Loads, Site
+from chplib.studies.adaptive_robust.model import Loads, Units
 from chplib.studies.adaptive_robust.plant import heat_ratio
 
 
@@ -14,7 +14,7 @@ def add_own_use_cuts(b: pyo.Block, loads: Loads) -> None:
         return b.bought[t] <= loads["electricity", t] * b.buying[t] + b.resistor[t]
 
 
-def add_mode_cuts(b: pyo.Block, loads: Loads, site: Site, chp_kw: float, tank_kw: float) -> None:
+def add_mode_cuts(b: pyo.Block, loads: Loads, site: Units, chp_kw: float, tank_kw: float) -> None:
     """Tighten a day that serves known loads, for a CHP unit and a tank of at most these sizes.
 
     A fractional mode is an hour that buys in one part and sells in the other. These rows hold

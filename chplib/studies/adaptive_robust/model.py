@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from chplib.economics import annuity_factor
 from chplib.plant.balance import add_balance
 from chplib.plant.converter import add_converter, add_recovery
+from chplib.plant.expressions import Row
 from chplib.plant.extending import added_cost, apply, sizes_of
 from chplib.plant.flows import Extension, Terms, add_flows, alias, total_of
 from chplib.plant.generator import add_generator
@@ -26,7 +27,7 @@ Loads = Mapping[tuple[str, int], Any]  # by carrier and hour
 
 
 @dataclass(frozen=True)
-class Site:
+class Units:
     """The units that may run, one for each technology. Each has the attributes of a `Plant`."""
 
     chps: Sequence[Any]
@@ -36,7 +37,7 @@ class Site:
     design: pyo.Block | None = None  # where they are chosen, if they are
 
     @classmethod
-    def of(cls, plant: Plant) -> "Site":
+    def of(cls, plant: Plant) -> "Units":
         return cls([plant], [plant], [plant], plant)
 
 
@@ -54,7 +55,7 @@ def tank_of(unit: Any) -> Storage:
 
 def add_day(
     b: pyo.Block,
-    site: Site,
+    site: Units,
     day: Day,
     loads: Loads,
     penalty: float | None = None,
@@ -83,7 +84,7 @@ def add_day(
     return sum(map(cost, hours))
 
 
-def add_units(b: pyo.Block, site: Site, day: Day) -> Any:
+def add_units(b: pyo.Block, site: Units, day: Day) -> Any:
     """Add the CHP units, boilers, tanks and resistor. Return their cost of gas and maintenance."""
     b.chp, b.boiler, b.tank = (
         pyo.Block(pyo.RangeSet(0, len(units) - 1))
@@ -117,7 +118,7 @@ def add_units(b: pyo.Block, site: Site, day: Day) -> Any:
     return sum(b.unit_cost.values())
 
 
-def name_flows(b: pyo.Block, site: Site, day: Day, loads: Loads, cost: Any) -> None:
+def name_flows(b: pyo.Block, site: Units, day: Day, loads: Loads, cost: Any) -> None:
     """Give a day the columns of a schedule. Each sums over the technologies."""
     flows = {carrier: [loads[carrier, t] for t in b.hours] for carrier in CARRIERS} | {
         "chp": total_of(b.chp[:].output),
@@ -136,14 +137,14 @@ def name_flows(b: pyo.Block, site: Site, day: Day, loads: Loads, cost: Any) -> N
 
 def add_choice(
     model: pyo.ConcreteModel, catalogue: Catalogue, offered: Sequence[Any] = (slice(None),) * 3
-) -> Site:
+) -> Units:
     """Let the model choose its units from the `offered` rows. Their investment is its objective."""
     offers = catalogue.offers(offered)  # by unit and row: a technology, its price and a size
     model.offers = pyo.Set(dimen=2, initialize=list(offers))
     model.chosen = chosen = pyo.Var(model.offers, within=pyo.Binary)  # Eqs. 11 to 13
 
     @model.Constraint(UNITS)
-    def at_most_one(_: pyo.Block, unit: str) -> Any:  # Eq. 7
+    def at_most_one(_: pyo.Block, unit: str) -> Row:  # Eq. 7
         picks = list(chosen[unit, :])
         return sum(picks) <= 1 if picks else pyo.Constraint.Skip
 
@@ -153,12 +154,12 @@ def add_choice(
     model.rating = pyo.Var(list(dict.fromkeys(offer.technology for offer in offers.values())))
 
     @model.Constraint(model.rating.index_set())
-    def chosen_size(m: pyo.Block, technology: str) -> Any:  # the right sides of Eqs. 14 to 16
+    def chosen_size(m: pyo.Block, technology: str) -> Row:  # the right sides of Eqs. 14 to 16
         sizes = (o.size * chosen[key] for key, o in offers.items() if o.technology == technology)
         return m.rating[technology] == sum(sizes)
 
     chps, boilers, tanks = catalogue.units(dict(model.rating.items()))
-    return Site(chps, boilers, tanks, catalogue.all, model)
+    return Units(chps, boilers, tanks, catalogue.all, model)
 
 
 def added_investment(model: pyo.Block, case: Case) -> Any:
@@ -170,7 +171,7 @@ def day_model(
     plant: Plant, day: Day, loads: np.ndarray, penalty: float | None = None
 ) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel()
-    model.cost = pyo.Objective(expr=add_day(model, Site.of(plant), day, by_hour(loads), penalty))
+    model.cost = pyo.Objective(expr=add_day(model, Units.of(plant), day, by_hour(loads), penalty))
     return model
 
 

@@ -15,8 +15,8 @@ from chplib.algorithms.uncertainty import BudgetSet
 from chplib.records.settings import Attempt
 from chplib.solvers.progress import History
 from chplib.studies.adaptive_robust.catalogue import Catalogue, Option
-from chplib.studies.adaptive_robust.master import Master
-from chplib.studies.adaptive_robust.model import Site, add_day, as_array, by_hour
+from chplib.studies.adaptive_robust.master import OptionMaster
+from chplib.studies.adaptive_robust.model import Units, add_day, as_array, by_hour
 from chplib.studies.adaptive_robust.plant import Day, Deviation, Plant, deterrent
 from chplib.studies.adaptive_robust.search.criteria import (
     Criterion,
@@ -24,7 +24,7 @@ from chplib.studies.adaptive_robust.search.criteria import (
     lower_total,
     upper_total,
 )
-from chplib.studies.adaptive_robust.search.options import Plan, narrow
+from chplib.studies.adaptive_robust.search.options import PricedOption, narrow
 from chplib.studies.adaptive_robust.search.survivors import Survivors
 
 
@@ -48,7 +48,7 @@ def bcd_days(
     """Run BCD on each day. A shortage needs a price, or it would have no duals to follow."""
 
     def operate(day: Day, block: pyo.Block, loads: Mapping[Any, Any]) -> Any:
-        return add_day(block, Site.of(plant), day, loads, deterrent(plant, day))
+        return add_day(block, Units.of(plant), day, loads, deterrent(plant, day))
 
     problems = [(partial(operate, day), load_set(day, deviation, budget)) for day in days]
     return local_worst_cases(problems, solver, tolerance, starts=starts, deadline=deadline)
@@ -56,11 +56,11 @@ def bcd_days(
 
 def solve_with_speed_ups(
     catalogue: Catalogue, criterion: Criterion, settings: Attempt, deadline: float
-) -> Plan:
+) -> PricedOption:
     """Go on where the paper stops: once BCD's cost meets the master's bound, certify the plant."""
     days, gap = criterion.days, settings.gap
     survivors = Survivors(catalogue, criterion)
-    master, history = Master(catalogue, criterion, survivors.alive), History()
+    master, history = OptionMaster(catalogue, criterion, survivors.alive), History()
     found: dict[Option, float] = {}  # the cost on the worst loads found: the paper's upper bound
     certified: dict[Option, Sequence[DayBounds]] = {}
     costs: dict[Option, float] = {}
@@ -131,4 +131,4 @@ def solve_with_speed_ups(
         if costs and (meets(upper) or late or lower >= found[best]):
             break
     best = min(costs, key=costs.__getitem__)
-    return Plan(best, certified[best], lower, history)
+    return PricedOption(best, certified[best], lower, history)

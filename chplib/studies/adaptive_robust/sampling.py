@@ -18,7 +18,7 @@ from chplib.errors import InfeasibleError, InputError
 from chplib.plant.extending import sizes_of
 from chplib.plant.flows import Extension
 from chplib.studies.adaptive_robust.case import Case
-from chplib.studies.adaptive_robust.model import Site, add_day, by_hour, day_model
+from chplib.studies.adaptive_robust.model import Units, add_day, by_hour, day_model
 from chplib.studies.adaptive_robust.original import ORIGINAL
 from chplib.studies.adaptive_robust.plant import Day, Plant
 from chplib.studies.adaptive_robust.search.day_costs import day_costs
@@ -128,7 +128,7 @@ def out_of_sample(
     """
     if not isinstance(plant, Plant):
         raise InputError("out_of_sample needs a Plant, such as a result's `plant`.")
-    site = replace(Site.of(plant), design=pyo.ConcreteModel())
+    site = replace(Units.of(plant), design=pyo.ConcreteModel())
     sizes_of(site.design).given = added_sizes or {}
     by_the_model = partial(_by_the_model, site, case.unserved_price, extend)
     searches = ORIGINAL.serves(extend)
@@ -169,7 +169,7 @@ def _by_prices(
 
 
 def _by_the_model(
-    site: Site, penalty: float, extend: Extension | None, day: Day, loads: np.ndarray
+    site: Units, penalty: float, extend: Extension | None, day: Day, loads: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     def model_of(scenario: np.ndarray) -> pyo.ConcreteModel:
         model = pyo.ConcreteModel()

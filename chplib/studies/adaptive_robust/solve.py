@@ -20,7 +20,7 @@ from chplib.studies.adaptive_robust import shortage
 from chplib.studies.adaptive_robust.by_the_model import Planner
 from chplib.studies.adaptive_robust.case import UNITS, Case
 from chplib.studies.adaptive_robust.catalogue import SIZE, Catalogue
-from chplib.studies.adaptive_robust.loads import SEASONS
+from chplib.studies.adaptive_robust.days import SEASONS
 from chplib.studies.adaptive_robust.original import ORIGINAL
 from chplib.studies.adaptive_robust.paper_method import solve_with_speed_ups
 from chplib.studies.adaptive_robust.plant import CARRIERS, Day, Plant

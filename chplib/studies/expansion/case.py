@@ -23,7 +23,7 @@ MODELS = {"A": "constant", "B": "region"}
 MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 MAX_PORTFOLIOS = 100_000
 
-Sizes = Annotated[
+SizeList = Annotated[
     tuple[Positive, ...],
     about("MW", "Sizes on offer, of which one may be built", valid="a list of distinct sizes > 0"),
 ]
@@ -97,7 +97,7 @@ class Case(StudyCase):
     )
     heat_peak: float = about("MW", "First year's peak of the stand-in or scaled heat load", gt=0)
 
-    chp_sizes: Sizes = FROM_INPUTS
+    chp_sizes: SizeList = FROM_INPUTS
     chp_capital_cost: CapitalCost = FROM_INPUTS
     chp_fixed_om: FixedOM = FROM_INPUTS
     chp_fuel_cost: FuelCost = FROM_INPUTS
@@ -108,7 +108,7 @@ class Case(StudyCase):
     chp_heat_efficiency: HeatSteps = FROM_INPUTS
     chp_heat_to_power: HeatToPower = FROM_INPUTS
 
-    dg1_sizes: Sizes = FROM_INPUTS
+    dg1_sizes: SizeList = FROM_INPUTS
     dg1_capital_cost: CapitalCost = FROM_INPUTS
     dg1_fixed_om: FixedOM = FROM_INPUTS
     dg1_fuel_cost: FuelCost = FROM_INPUTS
@@ -118,7 +118,7 @@ class Case(StudyCase):
     dg1_min_output: MinOutput = FROM_INPUTS
     dg1_max_output: MaxOutput = FROM_INPUTS
 
-    dg2_sizes: Sizes = FROM_INPUTS
+    dg2_sizes: SizeList = FROM_INPUTS
     dg2_capital_cost: CapitalCost = FROM_INPUTS
     dg2_fixed_om: FixedOM = FROM_INPUTS
     dg2_fuel_cost: FuelCost = FROM_INPUTS
@@ -128,7 +128,7 @@ class Case(StudyCase):
     dg2_min_output: MinOutput = FROM_INPUTS
     dg2_max_output: MaxOutput = FROM_INPUTS
 
-    hob_sizes: Sizes = FROM_INPUTS
+    hob_sizes: SizeList = FROM_INPUTS
     hob_capital_cost: CapitalCost = FROM_INPUTS
     hob_fixed_om: FixedOM = FROM_INPUTS
     hob_fuel_cost: FuelCost = FROM_INPUTS
@@ -138,7 +138,7 @@ class Case(StudyCase):
     hob_min_output: MinOutput = FROM_INPUTS
     hob_max_output: MaxOutput = FROM_INPUTS
 
-    ees_sizes: Sizes = FROM_INPUTS
+    ees_sizes: SizeList = FROM_INPUTS
     ees_capital_cost: CapitalCost = FROM_INPUTS
     ees_fixed_om: FixedOM = FROM_INPUTS
     ees_variable_om: DischargeCost = FROM_INPUTS
@@ -149,7 +149,7 @@ class Case(StudyCase):
     ees_charge_rate: ChargeRate = FROM_INPUTS
     ees_discharge_rate: DischargeRate = FROM_INPUTS
 
-    tes_sizes: Sizes = FROM_INPUTS
+    tes_sizes: SizeList = FROM_INPUTS
     tes_capital_cost: CapitalCost = FROM_INPUTS
     tes_fixed_om: FixedOM = FROM_INPUTS
     tes_variable_om: DischargeCost = FROM_INPUTS

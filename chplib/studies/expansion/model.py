@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from chplib.economics import discount_factor
 from chplib.plant.balance import add_balance
 from chplib.plant.chp import add_chp
+from chplib.plant.expressions import Row
 from chplib.plant.extending import added_cost, apply, sizes_of
 from chplib.plant.flows import Extension, Terms, add_flows, total_of
 from chplib.plant.generator import add_generator
@@ -122,11 +123,11 @@ def planning_model(
 
     # Our reading of v. The paper prints no row for either rule.
     @model.Constraint([name for name in RESOURCES if case.sizes(name)], model.years)
-    def one_size(m: pyo.Block, name: str, year: int) -> Any:
+    def one_size(m: pyo.Block, name: str, year: int) -> Row:
         return sum(m.stands[name, mw, year] for mw in case.sizes(name)) <= 1
 
     @model.Constraint(model.offers, range(2, case.years + 1))
-    def stays_built(m: pyo.Block, name: str, mw: float, year: int) -> Any:
+    def stays_built(m: pyo.Block, name: str, mw: float, year: int) -> Row:
         return m.stands[name, mw, year] >= m.stands[name, mw, year - 1]
 
     days = dict(iter(loads.groupby(["year", "day"])))
@@ -144,7 +145,7 @@ def planning_model(
         )
 
     @model.Expression(model.years)
-    def yearly_cost(m: pyo.Block, year: int) -> Any:
+    def yearly_cost(m: pyo.Block, year: int) -> Row:
         return m.fixed_cost[year] + sum(d.running_cost for (y, _), d in m.day.items() if y == year)
 
     model.cost = pyo.Objective(  # Eq. 1

@@ -13,7 +13,7 @@ from chplib.studies.minimax_regret.case import Case
 
 KINDS = ("engine", "boiler")
 Choice = tuple[int, int]  # a candidate, counted from 1, and the number of units; (0, 0) for none
-Plant = tuple[Choice, Choice]
+Equipment = tuple[Choice, Choice]
 
 _Choice = tuple[NonNegativeInt, NonNegativeInt]
 _PAIR = "[candidate, number], or [0, 0] for none"
@@ -31,12 +31,12 @@ class Design(Parameters):
         return dict(self)[name]
 
     @classmethod
-    def of(cls, plant: Plant, contracts: np.ndarray) -> "Design":
+    def of(cls, plant: Equipment, contracts: np.ndarray) -> "Design":
         grid, gas = np.maximum(contracts, 0)
         return cls(engine=plant[0], boiler=plant[1], grid_kw=grid, gas_m3_per_h=gas)
 
     @property
-    def plant(self) -> Plant:
+    def plant(self) -> Equipment:
         return self.engine, self.boiler
 
     @property
@@ -75,7 +75,7 @@ def segments(case: Case, kind: str, candidate: int) -> list[Segment]:
     return found
 
 
-def most_gas(case: Case, plant: Plant) -> float:
+def most_gas(case: Case, plant: Equipment) -> float:
     """Return the gas that all the units burn flat out."""
     pairs = zip(KINDS, plant, strict=True)
     return sum(n * curve(case, kind, candidate)[1, -1] for kind, (candidate, n) in pairs if n)
@@ -86,7 +86,7 @@ def choices(case: Case, kind: str) -> list[Choice]:
     return [(0, 0), *itertools.product(candidates, range(1, getattr(case, f"most_{kind}s") + 1))]
 
 
-def plants(case: Case) -> list[Plant]:
+def plants(case: Case) -> list[Equipment]:
     return list(itertools.product(choices(case, "engine"), choices(case, "boiler")))
 
 
@@ -106,7 +106,7 @@ def recovery_factor(case: Case) -> float:
     return exact if case.recovery_factor is None else case.recovery_factor
 
 
-def capital_cost(case: Case, plant: Plant) -> float:
+def capital_cost(case: Case, plant: Equipment) -> float:
     """Return the equipment's yearly cost."""
     pairs = zip(KINDS, plant, strict=True)
     return recovery_factor(case) * sum(

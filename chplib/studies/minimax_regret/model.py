@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from chplib.plant.balance import add_balance
+from chplib.plant.expressions import Row
 from chplib.plant.extending import added_cost, apply, sizes_of
 from chplib.plant.flows import Extension, Terms, add_flows
 from chplib.plant.grid import add_contracted
@@ -39,7 +40,7 @@ def add_design(b: pyo.Block, case: Case, most_grid: float, most_gas: float | Non
     b.one_candidate = pyo.Constraint(KINDS, rule=lambda b, kind: sum(b.selected[kind, :]) <= 1)
 
     @b.Constraint(offers)
-    def only_if_selected(b: pyo.Block, kind: str, j: int) -> Any:
+    def only_if_selected(b: pyo.Block, kind: str, j: int) -> Row:
         return b.number[kind, j] <= most[kind] * b.selected[kind, j]
 
     capital = sum(
@@ -87,7 +88,7 @@ def add_operation(
     add_balance(block, steps, "gas", [0] * len(steps), [spare_kw])
 
     @block.Constraint(steps)
-    def heat_balance(_: pyo.Block, t: int) -> Any:  # a surplus is disposed of
+    def heat_balance(_: pyo.Block, t: int) -> Row:  # a surplus is disposed of
         return period[t].engine.heat + period[t].boiler.heat >= demands["heat", t]
 
     def cost(t: int) -> Any:

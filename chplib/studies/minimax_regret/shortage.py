@@ -4,13 +4,13 @@ import numpy as np
 
 from chplib.errors import InfeasibleError
 from chplib.plant.shortfall import largest_miss
-from chplib.studies.minimax_regret.equipment import Design, Plant
-from chplib.studies.minimax_regret.search.contracts import Site
+from chplib.studies.minimax_regret.equipment import Design, Equipment
+from chplib.studies.minimax_regret.search.contracts import Shared
 
 _TOLERANCE = 1e-7
 
 
-def _heat_short(site: Site, plant: Plant, gas: float) -> np.ndarray:
+def _heat_short(site: Shared, plant: Equipment, gas: float) -> np.ndarray:
     """Return the heat that each period lacks with any grid contract, by bisection."""
     box, low, high = site.box.copy(), np.zeros(len(site.hours)), site.box[1, :, 1]
     for _ in range(50):
@@ -25,7 +25,7 @@ def _error(who: str, carrier: str, short: np.ndarray) -> InfeasibleError:
     return InfeasibleError(f"{who} can have {miss.told('kW', f'period {miss.hour}')}.")
 
 
-def require_some_plant(site: Site) -> None:
+def require_some_plant(site: Shared) -> None:
     """Only heat can be out of reach, since the electricity contract has no limit."""
     if not site.ranges:
         short = {plant: _heat_short(site, plant, 1e12) for plant in site.modes}
@@ -34,7 +34,7 @@ def require_some_plant(site: Site) -> None:
         raise _error(who, "heat", short[closest])
 
 
-def require_flexible(site: Site, design: Design) -> None:
+def require_flexible(site: Shared, design: Design) -> None:
     gas = design.gas_m3_per_h
     [needed] = site.modes[design.plant].least_grid(site.box, np.array([gas]))
     if np.isinf(needed).any():

@@ -20,7 +20,7 @@ from chplib.studies.minimax_regret.paper_method import NEGLIGIBLE, YEN, NestedBo
 from chplib.studies.minimax_regret.result import Result
 from chplib.studies.minimax_regret.schedules import schedules
 from chplib.studies.minimax_regret.search import regret
-from chplib.studies.minimax_regret.search.contracts import Site
+from chplib.studies.minimax_regret.search.contracts import Shared
 from chplib.studies.minimax_regret.search.regret import Plan
 
 
@@ -55,13 +55,13 @@ def solve(
     is_original = ORIGINAL.serves(extend) if method == "default" else not ORIGINAL.is_edited()
 
     def by_search() -> Result:
-        shortage.require_some_plant(site := Site(case))
+        shortage.require_some_plant(site := Shared(case))
         plan = regret.least_regret(site, attempt.gap, attempt.deadline)
         return _checked(site, plan, plan.worst.upper, attempt)
 
     def by_the_model() -> Result:
         if is_original and extend is None:
-            shortage.require_some_plant(Site(case))  # which can say more of a failure
+            shortage.require_some_plant(Shared(case))  # which can say more of a failure
         nested = NestedBounds(case, attempt, extend)
         is_patient = time_limit or method == "printed" or (is_original and extend is None)
         worst, found = nested.least_regret(attempt.left if is_patient else _PATIENCE_S)
@@ -84,7 +84,7 @@ def max_regret(
     offered = equipment.check_on_offer(case, Design(**dict(design)))
 
     def by_search() -> Result:
-        shortage.require_flexible(site := Site(case), offered)
+        shortage.require_flexible(site := Shared(case), offered)
         worst = regret.largest_regret(site, offered, attempt.gap)
         return _checked(site, Plan(worst, worst.upper), worst.lower, attempt)
 
@@ -97,7 +97,7 @@ def max_regret(
     )
 
 
-def _checked(site: Site, plan: Plan, objective: float, attempt: Attempt) -> Result:
+def _checked(site: Shared, plan: Plan, objective: float, attempt: Attempt) -> Result:
     """The model must allow both designs, and find the search's cost for each in every period."""
     worst, case = plan.worst, site.case
     assert worst.rival is not None

@@ -7,7 +7,7 @@ import pandas as pd
 
 from chplib.economics import annuity_factor
 from chplib.solvers.proof import Proof
-from chplib.studies.site.accounts import Run, grid_and_boiler
+from chplib.studies.site.appraisal.accounts import Run, grid_and_boiler
 from chplib.studies.site.case import Case
 from chplib.studies.site.problem import UNITS, Problem
 

@@ -15,13 +15,13 @@ from chplib.plant.flows import Extension
 from chplib.records.settings import Attempt
 from chplib.studies.deciding import Original, cells_of, outputs_of
 from chplib.studies.site import search
-from chplib.studies.site.accounts import FLOWS, Run, grid_and_boiler, tolerance
+from chplib.studies.site.appraisal.accounts import FLOWS, Run, grid_and_boiler, tolerance
 from chplib.studies.site.case import Case
-from chplib.studies.site.edited_operation import operate_whole
 from chplib.studies.site.model import running_model, sizing_model
-from chplib.studies.site.operation import netted, operate
 from chplib.studies.site.problem import STORES, UNITS, Offer, Problem, Store
 from chplib.studies.site.result import Result
+from chplib.studies.site.search.edited_operation import operate_whole
+from chplib.studies.site.search.operation import netted, operate
 
 _SMALL = 0.02  # of a new CHP unit's yearly price
 _SMALLER = (0.6, 0.3, 0.0)  # of the LP's new CHP unit

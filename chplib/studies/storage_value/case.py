@@ -18,7 +18,7 @@ SOURCES = ("wind", "pv")
 _Amount = Annotated[float, Field(ge=0)]
 _Share = Annotated[float, Field(ge=0, le=1)]
 Pollutants = tuple[_Amount, _Amount, _Amount]
-Shares = tuple[_Share, _Share, _Share]
+ThreeShares = tuple[_Share, _Share, _Share]
 
 
 class Case(StudyCase):
@@ -84,7 +84,7 @@ class Case(StudyCase):
     turbine_pollutants: Pollutants = about(
         "kg/10⁴ m³", "SO₂, NOx and dust made by the turbine", valid="3 numbers ≥ 0"
     )
-    turbine_treatment: Shares = about(
+    turbine_treatment: ThreeShares = about(
         "",
         "Share of each pollutant removed from the turbine's exhaust",
         valid="3 numbers from 0 to 1",
@@ -92,7 +92,7 @@ class Case(StudyCase):
     boiler_pollutants: Pollutants = about(
         "kg/10⁴ m³", "SO₂, NOx and dust made by the boiler", valid="3 numbers ≥ 0"
     )
-    boiler_treatment: Shares = about(
+    boiler_treatment: ThreeShares = about(
         "",
         "Share of each pollutant removed from the boiler's exhaust",
         valid="3 numbers from 0 to 1",

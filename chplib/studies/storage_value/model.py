@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from chplib.errors import InputError
 from chplib.plant.balance import add_balance
 from chplib.plant.converter import add_converter, add_recovery
+from chplib.plant.expressions import Row
 from chplib.plant.extending import added_cost, apply, sizes_of
 from chplib.plant.flows import Extension, Terms, add_flows, alias
 from chplib.plant.generator import add_generator
@@ -69,7 +70,7 @@ def add_electricity(
     forbid_simultaneous_flows(battery, hours, *rates, plan.charging)  # Eqs. 30 to 32, or 48 and 49
 
     @block.Constraint(hours if block is not plan else [])
-    def declared_trade(b: pyo.Block, t: int) -> Any:  # our reading of section 3.2.2
+    def declared_trade(b: pyo.Block, t: int) -> Row:  # our reading of section 3.2.2
         return (-case.grid_adjustment, b.grid[t] - plan.grid[t], case.grid_adjustment)
 
     renewable = [sum(output[s, t] - plan.curtailed[s, t] for s in SOURCES) for t in hours]

@@ -57,6 +57,6 @@ if REQUEST["study"]:
     package = studies.load(REQUEST["study"])
     answer(solve)
 else:
-    tests = Path(__file__).parents[2] / "algorithms/test_two_stage.py"
+    tests = Path(__file__).parents[2] / "chplib/algorithms/test_two_stage.py"
     plant_for = runpy.run_path(str(tests))["plant_for"]
     answer(robust_day)

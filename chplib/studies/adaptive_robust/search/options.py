@@ -28,14 +28,14 @@ SHORTLIST = 300  # options with the least bounds, which also get the sharper cut
 
 
 @dataclass(frozen=True)
-class Plan:
+class PricedOption:
     option: Option
     days: Sequence[DayBounds]
     bound: float
     history: list[dict[str, float]]
 
 
-def search(catalogue: Catalogue, criterion: Criterion, gap: float, deadline: float) -> Plan:
+def search(catalogue: Catalogue, criterion: Criterion, gap: float, deadline: float) -> PricedOption:
     """Find the best option. Past the deadline, settle for the first that is proven to serve."""
     groups = np.array_split(range(len(criterion.days)), min(MOST_GROUPS, len(criterion.days)))
     cuts = np.full((len(groups), *catalogue.shape), -np.inf)
@@ -90,7 +90,7 @@ def search(catalogue: Catalogue, criterion: Criterion, gap: float, deadline: flo
     if costs.get(option, np.inf) - bound > gap * abs(bound):
         option = min(costs, key=costs.__getitem__)
     history[-1]["upper"] = costs[option]
-    return Plan(option, assessed[option], float(bound), history)
+    return PricedOption(option, assessed[option], float(bound), history)
 
 
 def narrow(days: Sequence[DayBounds], gap: float, investment: float, deadline: float) -> None:

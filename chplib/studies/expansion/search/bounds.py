@@ -18,14 +18,14 @@ from chplib.studies.expansion.case import CARRIERS, RESOURCES, Case
 from chplib.studies.expansion.catalogue import GENERATORS, STORES, Portfolio, running_price
 
 TOLERANCE_MW = 1e-6
-Offer = tuple[float, float, float]  # least MW, most MW, $ per MWh
+Supply = tuple[float, float, float]  # least MW, most MW, $ per MWh
 _NO_CHP = Chp(((0, 0),), Steps((0, 0), (1,)), Steps((0, 0), (1,)))
 
 
 class MeritOrder:
     """The least cost of a given total from offers with constant prices."""
 
-    def __init__(self, offers: list[Offer]) -> None:
+    def __init__(self, offers: list[Supply]) -> None:
         low, high, price = np.array(sorted(offers, key=lambda o: o[2])).reshape(-1, 3).T
         self.kinks = low.sum() + np.append(0, np.cumsum(high - low))
         self._costs = low @ price + np.append(0, np.cumsum((high - low) * price))
@@ -35,9 +35,9 @@ class MeritOrder:
         return np.where(inside, np.interp(total, self.kinks, self._costs), np.inf)
 
 
-def offers(case: Case, portfolio: Portfolio, carrier: str, stored_price: float) -> list[Offer]:
+def offers(case: Case, portfolio: Portfolio, carrier: str, stored_price: float) -> list[Supply]:
     """List all that can serve a carrier besides the CHP unit."""
-    found: list[Offer] = []
+    found: list[Supply] = []
     for name, size in portfolio.items():
         if size and GENERATORS.get(name) == carrier:
             unit = catalogue.generator(case, name, size)
@@ -54,7 +54,7 @@ def offers(case: Case, portfolio: Portfolio, carrier: str, stored_price: float) 
 
 
 def cheapest_hours(
-    chp: Chp, fuel_price: float, others: Mapping[str, list[Offer]], loads: pd.DataFrame
+    chp: Chp, fuel_price: float, others: Mapping[str, list[Supply]], loads: pd.DataFrame
 ) -> np.ndarray:
     """Return each hour's least cost, infinite if the loads cannot be met, and its power and heat.
 

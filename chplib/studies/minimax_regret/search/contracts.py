@@ -13,15 +13,15 @@ import numpy as np
 
 from chplib.studies.minimax_regret import equipment
 from chplib.studies.minimax_regret.case import Case
-from chplib.studies.minimax_regret.equipment import Design, Plant
+from chplib.studies.minimax_regret.equipment import Design, Equipment
 from chplib.studies.minimax_regret.search.modes import Modes
 
-Falling = Callable[[Plant, np.ndarray], np.ndarray]
+Falling = Callable[[Equipment, np.ndarray], np.ndarray]
 _MOST_RECTANGLES = 200_000  # only a wide plateau of equally good contracts needs more
 _AT_ONCE = 256  # rectangles of one plant that are split in one round
 
 
-class Site:
+class Shared:
     """What all searches of one case share."""
 
     def __init__(self, case: Case) -> None:
@@ -35,11 +35,11 @@ class Site:
         ranges = {plant: self._useful_contracts(plant) for plant in self.modes}
         self.ranges = {plant: ends for plant, ends in ranges.items() if ends is not None}
 
-    def least_grid(self, plant: Plant, gas: np.ndarray) -> np.ndarray:
+    def least_grid(self, plant: Equipment, gas: np.ndarray) -> np.ndarray:
         distinct, place = np.unique(gas, return_inverse=True)
         return self.modes[plant].least_grid(self.box, distinct).max(axis=1)[place]
 
-    def _useful_contracts(self, plant: Plant) -> np.ndarray | None:
+    def _useful_contracts(self, plant: Equipment) -> np.ndarray | None:
         """Return the least and the most of each contract, or None if the plant is not flexible."""
         low, most = 0.0, equipment.most_gas(self.case, plant)
         [grid] = self.least_grid(plant, np.array([most]))
@@ -52,7 +52,7 @@ class Site:
             low, high = gas[max(first - 1, 0)], gas[first]
         return np.array([[grid, high], [self.box[1, :, 0].max(), most]])
 
-    def operation(self, plant: Plant, demands: np.ndarray, contracts: np.ndarray) -> np.ndarray:
+    def operation(self, plant: Equipment, demands: np.ndarray, contracts: np.ndarray) -> np.ndarray:
         """Return the yearly cost of energy for each row of `contracts`."""
         return self.modes[plant].cost(demands, contracts[:, None]) @ self.hours
 
@@ -71,7 +71,7 @@ class Least:
 
 
 def minimise(
-    site: Site,
+    site: Shared,
     falling: Falling,
     allowed: Callable[[float], float],
     cutoff: float = np.inf,

@@ -12,7 +12,7 @@ import numpy as np
 
 from chplib.studies.minimax_regret import equipment
 from chplib.studies.minimax_regret.case import Case
-from chplib.studies.minimax_regret.equipment import KINDS, Plant, Segment
+from chplib.studies.minimax_regret.equipment import KINDS, Equipment, Segment
 
 # Every linear function here is a vector over these six terms.
 POWER, ELECTRICITY, HEAT, ONE, GRID, GAS = np.eye(6)
@@ -51,12 +51,12 @@ class Modes:
         running, rows, costs = (np.array(part) for part in zip(*found, strict=True))
         return cls(running, np.where(np.abs(rows) < 1e-13, 0, rows), costs)
 
-    def open_to(self, plant: Plant) -> np.ndarray:
+    def open_to(self, plant: Equipment) -> np.ndarray:
         candidate, number = np.array(plant).T
         on = self.running[:, :, 1]
         return ((on == 0) | ((self.running[:, :, 0] == candidate) & (on <= number))).all(axis=1)
 
-    def of(self, plant: Plant) -> "Modes":
+    def of(self, plant: Equipment) -> "Modes":
         kept = self.open_to(plant)
         return Modes(self.running[kept], self.rows[kept], self.costs[kept])
 

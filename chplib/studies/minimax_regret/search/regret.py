@@ -9,9 +9,9 @@ import numpy as np
 
 from chplib.solvers.progress import History
 from chplib.studies.minimax_regret import equipment
-from chplib.studies.minimax_regret.equipment import Design, Plant
+from chplib.studies.minimax_regret.equipment import Design, Equipment
 from chplib.studies.minimax_regret.search.cells import cost_cells
-from chplib.studies.minimax_regret.search.contracts import Site, minimise
+from chplib.studies.minimax_regret.search.contracts import Shared, minimise
 from chplib.studies.minimax_regret.search.rivals import Pieces, regret_pieces
 
 NEGLIGIBLE = 0.05  # yen a year
@@ -19,7 +19,7 @@ MOST_ITERATIONS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Worst:
+class WorstDemands:
     """Demands, and perhaps a rival, at which `design` does worst: `lower` there, `upper` at most.
 
     `drift`, [period, carrier, contract], is how the demands follow the two designs' contracts.
@@ -32,7 +32,7 @@ class Worst:
     upper: float
     drift: np.ndarray | None = None
 
-    def cut(self, site: Site, plant: Plant, contracts: np.ndarray) -> np.ndarray:
+    def cut(self, site: Shared, plant: Equipment, contracts: np.ndarray) -> np.ndarray:
         """Return a lower bound on the measure, less the fixed cost, for each row of `contracts`."""
         rival_cost = site.annual_cost(self.rival, self.demands) if self.rival else 0
         bound = site.operation(plant, self.demands, contracts) - rival_cost
@@ -57,35 +57,35 @@ class Worst:
 
 @dataclass
 class Plan:
-    worst: Worst
+    worst: WorstDemands
     bound: float
     history: list[dict[str, float]] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
 
 
-def cheapest_design(site: Site, demands: np.ndarray) -> Design:
+def cheapest_design(site: Shared, demands: np.ndarray) -> Design:
     """Return the flexible design that is cheapest if the demands turn out so."""
     least = minimise(site, lambda p, c: site.operation(p, demands, c), lambda _: NEGLIGIBLE / 10)
     assert least.design is not None
     return least.design
 
 
-def largest_regret(site: Site, design: Design, gap: float) -> Worst:
+def largest_regret(site: Shared, design: Design, gap: float) -> WorstDemands:
     """Find the demands and the rival that make a flexible design regret most."""
     cells = cost_cells(site.modes[design.plant], design.contracts, site.box)
     pieces, periods = regret_pieces(cells, site.all_modes), len(site.hours)
     fixed = equipment.fixed_cost(site.case, design)
 
     @cache
-    def against(plant: Plant) -> Pieces:
+    def against(plant: Equipment) -> Pieces:
         return pieces.where(site.all_modes.open_to(plant)[pieces.mode]).within(*site.ranges[plant])
 
-    def falling(plant: Plant, contracts: np.ndarray) -> np.ndarray:
+    def falling(plant: Equipment, contracts: np.ndarray) -> np.ndarray:
         return -fixed - site.hours @ against(plant).by_period(contracts, periods)
 
     least = minimise(site, falling, lambda value: max(gap * abs(value), NEGLIGIBLE / 10), 0)
     if (rival := least.design) is None or -least.bound <= NEGLIGIBLE:
-        return Worst(design, site.mean, design, 0.0, 0.0)
+        return WorstDemands(design, site.mean, design, 0.0, 0.0)
     chosen = against(rival.plant)
     values = chosen.values(rival.contracts[None])[:, 0]
     best = [np.where(chosen.period == t, values, -np.inf).argmax() for t in range(periods)]
@@ -93,10 +93,10 @@ def largest_regret(site: Site, design: Design, gap: float) -> Worst:
     demands = (moving[:, :, :3] @ [1, *rival.contracts]).clip(*site.box)
     drift = np.where(np.abs(moving[:, :, 1:]) > 1e-9, moving[:, :, 1:], 0)
     rival = Design.of(rival.plant, rival.contracts + 1e-7)  # past the rounding in the pieces
-    return Worst(design, demands, rival, -least.value, -least.bound, drift)
+    return WorstDemands(design, demands, rival, -least.value, -least.bound, drift)
 
 
-def largest_cost(site: Site, design: Design) -> Worst:
+def largest_cost(site: Shared, design: Design) -> WorstDemands:
     """Find a flexible design's dearest demands, which lie at corners of its cells."""
     demands, costs = site.mean.copy(), np.full(len(site.hours), -np.inf)
     for cell in cost_cells(site.modes[design.plant], design.contracts, site.box):
@@ -105,21 +105,23 @@ def largest_cost(site: Site, design: Design) -> Worst:
             costs[cell.period] = at_corners.max()
             demands[cell.period] = cell.corners[at_corners.argmax(), :2]
     total = equipment.fixed_cost(site.case, design) + site.hours @ costs
-    return Worst(design, demands, None, total, total)
+    return WorstDemands(design, demands, None, total, total)
 
 
-def least_regret(site: Site, gap: float, deadline: float) -> Plan:
+def least_regret(site: Shared, gap: float, deadline: float) -> Plan:
     return least_worst(site, lambda design: largest_regret(site, design, gap / 20), gap, deadline)
 
 
-def least_worst(site: Site, assess: Callable[[Design], Worst], gap: float, deadline: float) -> Plan:
+def least_worst(
+    site: Shared, assess: Callable[[Design], WorstDemands], gap: float, deadline: float
+) -> Plan:
     """Minimise a worst case: assess a design, then find the best against all the cases so far."""
     seconds, started = {"upper bounds": 0.0, "lower bounds": 0.0}, time.monotonic()
     design: Design | None = cheapest_design(site, site.mean)
-    cases: list[Worst] = []
+    cases: list[WorstDemands] = []
     bound, history = 0.0, History()
 
-    def falling(plant: Plant, contracts: np.ndarray) -> np.ndarray:
+    def falling(plant: Equipment, contracts: np.ndarray) -> np.ndarray:
         return np.max([case.cut(site, plant, contracts) for case in cases], axis=0)
 
     def allowed(value: float) -> float:

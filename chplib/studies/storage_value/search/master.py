@@ -15,12 +15,12 @@ import pandas as pd
 from chplib.studies.storage_value import catalogue
 from chplib.studies.storage_value.case import SOURCES, Case
 from chplib.studies.storage_value.model import UNITS
-from chplib.studies.storage_value.search.programme import Programme, Terms
+from chplib.studies.storage_value.search.programme import Entries, HourlyRows
 from chplib.studies.storage_value.search.real_time import RealTime
 from chplib.studies.storage_value.search.spells import SHORT, SURPLUS, Deviations, Spell
 
 
-class Master:
+class SpellMaster:
     """Holds the programme, and reads schedules and their failures from its solutions."""
 
     def __init__(self, case: Case, day: pd.DataFrame, curves: list[np.ndarray]) -> None:
@@ -28,12 +28,12 @@ class Master:
         self.day = day.assign(
             least_net=[curve[0, 0] for curve in curves], most_net=[curve[-1, 0] for curve in curves]
         )
-        self.deviations, self.programme = Deviations(case, day), Programme()
+        self.deviations, self.programme = Deviations(case, day), HourlyRows()
         self.spells: list[Spell] = []
         self._guarded: set[tuple] = set()
         self._residual = (day.electricity - day.wind - day.pv).to_numpy()
         self._columns: dict[str, list[Any]] = defaultdict(list)
-        self._gains: dict[tuple[int, int, float], Terms] = {}
+        self._gains: dict[tuple[int, int, float], Entries] = {}
         self._levels: dict[tuple[int, int], int] = {}
         for t, hour in enumerate(day.to_dict("records")):
             self._add_hour(t, hour)
@@ -105,11 +105,11 @@ class Master:
             ]
             self.programme.row([(1, level), *terms], high=after_two)
 
-    def _stored(self, charge: int, discharge: int) -> Terms:
+    def _stored(self, charge: int, discharge: int) -> Entries:
         store = self.store
         return [(store.charge_efficiency, charge), (-1 / store.discharge_efficiency, discharge)]
 
-    def _gain(self, side: int, t: int, kilowatts: float) -> Terms:
+    def _gain(self, side: int, t: int, kilowatts: float) -> Entries:
         """Return the level's gain in an hour with this deviation, signed so that more is safer."""
         if (key := (side, t, round(kilowatts, 9))) in self._gains:
             return self._gains[key]

@@ -1,24 +1,27 @@
-"""A MILP whose columns each belong to an hour, so that it can be cut into stretches of time."""
+"""Build a MILP whose columns each belong to an hour, to be cut into stretches of time."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from scipy import sparse
 
-Terms = list[tuple[float, int]]  # coefficients and columns
+from chplib.solvers.programme import Programme, as_pyomo
+
+Entries = list[tuple[float, int]]  # coefficients and columns
 
 
 @dataclass
-class Programme:
+class HourlyRows:
     """Minimise constant + costs · x, subject to low <= Σ terms <= high in each row."""
 
     constant: float = 0.0
     costs: list[float] = field(default_factory=list)
     bounds: list[tuple[float, float]] = field(default_factory=list)
     hours: list[int] = field(default_factory=list)
-    rows: list[tuple[float, Terms, float]] = field(default_factory=list)
+    rows: list[tuple[float, Entries, float]] = field(default_factory=list)
 
     def column(self, hour: int, low: float, high: float, cost: float = 0.0) -> int:
         self.costs.append(float(cost))
@@ -26,7 +29,7 @@ class Programme:
         self.hours.append(hour)
         return len(self.hours) - 1
 
-    def row(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
+    def row(self, terms: Entries, low: float = -math.inf, high: float = math.inf) -> None:
         self.rows.append((float(low), [(float(a), j) for a, j in terms if a], float(high)))
 
     def model(
@@ -47,22 +50,18 @@ class Programme:
         binary: Iterable[int],
     ) -> pyo.ConcreteModel:
         """Return some rows and the columns in them, under other costs."""
-        model = pyo.ConcreteModel()
-        model.x = pyo.Var(columns, bounds=lambda _, j: self.bounds[j])
-        x = dict(model.x.items())
-        for j in x.keys() & binary:
-            x[j].domain = pyo.Binary
-
-        def total(terms: Terms) -> LinearExpression:
-            return LinearExpression([MonomialTermExpression((a, x[j])) for a, j in terms])
-
-        def rule(_: pyo.Block, i: int) -> tuple:
-            low, terms, high = self.rows[i]
-            return (total(terms), low) if low == high else (low, total(terms), high)
-
-        model.row = pyo.Constraint(list(rows), rule=rule)
-        model.cost = pyo.Objective(expr=total([(costs[j], j) for j in columns if costs[j]]))
-        return model
+        chosen, place = [self.rows[i] for i in rows], {j: n for n, j in enumerate(columns)}
+        entries = [(a, i, place[j]) for i, row in enumerate(chosen) for a, j in row[1]]
+        weights, *places = zip(*entries, strict=True)
+        programme = Programme(
+            cost=np.array(costs)[columns],
+            offset=0.0,
+            rows=sparse.csr_array((weights, places), (len(chosen), len(columns))),
+            sides=np.array([(low, high) for low, _, high in chosen]),
+            box=np.array(self.bounds)[columns],
+            integer=np.isin(columns, list(binary)),
+        )
+        return as_pyomo(programme, labels=columns)
 
 
 def values(model: pyo.ConcreteModel) -> dict[int, float]:

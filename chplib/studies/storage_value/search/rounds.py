@@ -15,7 +15,7 @@ from chplib.errors import SolverError
 from chplib.records.settings import Attempt
 from chplib.solvers.progress import History
 from chplib.studies.storage_value.case import SOURCES, Case
-from chplib.studies.storage_value.search.master import Master
+from chplib.studies.storage_value.search.master import SpellMaster
 from chplib.studies.storage_value.search.programme import values
 from chplib.studies.storage_value.search.real_time import RealTime
 from chplib.studies.storage_value.search.spells import Spell
@@ -34,7 +34,7 @@ def through_spells(
     started = time.monotonic()
     if (curves := supply_curves(case, day)) is None:
         return RobustOutcome("infeasible", math.inf, math.inf, settings.solver, 0, [], []), None
-    search = Search(Master(case, day, curves), settings)
+    search = Rounds(SpellMaster(case, day, curves), settings)
     search.run()
     upper, lower = search.upper, min(search.lower, search.upper)
     status = solvers.ending(upper < math.inf, search.within(settings.gap), lower == math.inf)
@@ -46,10 +46,10 @@ def through_spells(
     return outcome, search.best
 
 
-class Search:
+class Rounds:
     """Alternates between choosing the battery's states, and making a robust schedule of them."""
 
-    def __init__(self, master: Master, settings: Attempt) -> None:
+    def __init__(self, master: SpellMaster, settings: Attempt) -> None:
         self.master, self.settings, self.history = master, settings, History()
         self.lower, self.upper = -math.inf, math.inf
         self.best: pd.DataFrame | None = None

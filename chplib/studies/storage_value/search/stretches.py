@@ -10,12 +10,12 @@ from collections.abc import Sequence
 import numpy as np
 import pyomo.environ as pyo
 
-from chplib.studies.storage_value.search.programme import Programme
+from chplib.studies.storage_value.search.programme import HourlyRows
 
 SHORTEST, LONGEST = 16, 32  # hours
 
 
-def quiet_hours(programme: Programme, duals: Sequence[float], states: np.ndarray) -> list[int]:
+def quiet_hours(programme: HourlyRows, duals: Sequence[float], states: np.ndarray) -> list[int]:
     """Return hours to cut before: few binding rows cross there, and the states near are whole."""
     ties = np.zeros(len(states))
     for (_, terms, _), dual in zip(programme.rows, duals, strict=True):
@@ -35,7 +35,7 @@ def quiet_hours(programme: Programme, duals: Sequence[float], states: np.ndarray
 class Stretches:
     """The programme, cut before some hours. Rows that are added later have no price."""
 
-    def __init__(self, programme: Programme, cuts: list[int], duals: Sequence[float]) -> None:
+    def __init__(self, programme: HourlyRows, cuts: list[int], duals: Sequence[float]) -> None:
         self.programme, self.cuts = programme, cuts
         self.constant, self._costs = programme.constant, list(programme.costs)
         self._sizes = [-1] * (len(cuts) + 1)

@@ -1,0 +1,1 @@
+"""Build the book from the runs of its notebooks."""

@@ -1,0 +1,1 @@
+"""Each study's runs, claims, checks and figures."""

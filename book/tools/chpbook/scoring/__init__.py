@@ -1,0 +1,1 @@
+"""Set a run beside its paper, and store the record."""

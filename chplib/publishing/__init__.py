@@ -1,1 +1,0 @@
-"""From notebooks to runs, pages and the book."""

@@ -1,6 +1,0 @@
-"""Figures whose model is solved again in the reader's browser, whenever a slider moves."""
-
-from chplib.publishing.live.parts import Panel, Readout, Series, Slider, parameters
-from chplib.publishing.live.showing import show
-
-__all__ = ["Panel", "Readout", "Series", "Slider", "parameters", "show"]

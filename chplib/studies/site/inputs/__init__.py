@@ -1,0 +1,1 @@
+"""From the fields and files of a site to its hours, prices and defaults."""
