@@ -35,6 +35,10 @@ class Reading:
     step: pd.Timedelta
     notes: list[str]
     summer_clock: bool = False
+    # The local wall-clock time of each value, where the file shows it and the index does not.
+    clock: pd.DatetimeIndex | None = None
+    longitude: float | None = None  # in degrees east, if a weather file states it
+    typical: bool = False  # of no year in particular, and placed on 2001, or 2000 if a leap year
 
     @property
     def dated(self) -> bool:
