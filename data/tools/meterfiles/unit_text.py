@@ -71,7 +71,8 @@ _MAY_BE_A_UNIT = re.compile(
     rf"{_START}(?:[kmg]w(?!p\b)|[kmgt]j|twh|kva|ccf|m3|therms|mbh|dth)|(?<!g)mbh\b|(?<!wi)dth\b|tj\b|"
     r"[kmg]wh|btu|[kmg]cal|watt|joule|kvar|[°%]"
     rf"|{_START}(?:[kmg]?va[rh]{{1,2}}|[kmg]va|[kmg]wp|[kmg]w[ad]c?|[kmg]?ws|pj|pwh|tw|[ns]?m\^?3|cbm|[cmh]cf"
-    r"|scf[hm]?|ft3|cubic|[km]?lbs?|kg|tons?|tonnes?|tonhrs?|rth?|[km]?toe|lit(?:er|re)s?|gal"
+    r"|(?:mm|[mk])?s?cf[hm]?|cu\.? ?ft|smc|kubikmeter|ltr|dam3"
+    r"|ft3|cubic|[km]?lbs?|kg|tons?|tonnes?|tonhrs?|rth?|[km]?toe|lit(?:er|re)s?|gal"
     rf"|gallons?|[gl]pm|b?hp|amps?|amperes?|volts?|pu|percent|pct|pulses?|impulse|thm){_END}"
     rf"|{_START}(?:[tlm]|kg)/[hs]\b|(?<=[a-z])(?:m3|kvah?|ccf)\b"
     rf"|(?:[a-z]{{2}}(?:[eo]r|[ae]l|ic|ing|ion|ity|ant|mp|ine)|chp)[wj]{_END}"  # boilerw, not flow

@@ -32,11 +32,25 @@ _WAYS_OUT = {
     r"varh?\b": "Reactive power is no load. Choose the active one with the option column.",
     r"vah?\b": "Apparent power needs a power factor. Give it in the option unit, as in "
     "'0.95 x kW', or '0.95 x kWh' for kVAh.",
-    r"m\^?3|[cmhs]cf|lit(er|re)|gal|kg|lb": "A volume or a mass needs its heat content. Set the "
-    "option unit to the energy in one of them, as in '10.5 x kWh', or '10.5 x kW' for a flow per "
-    "hour.",
     "": "Set the option unit to what 1 in the column stands for: a power (W, kW, MW, GJ/h, MBH), "
     "an energy per row (kWh, MWh, MJ, GJ, Gcal, MMBtu, therm) or a multiple, as in '1000 x kWh'.",
+}
+_FEET = r"s?cf|ft\^?3|cu(?:bic|\.)?[ _]?f(?:ee|oo)?t"
+# Typical gross kWh in one of each. The first pattern that fits counts.
+_HEAT_CONTENTS: dict[str, tuple[str, dict[str, float]]] = {
+    rf"mms?cf|million[ _](?:{_FEET})": ("MMcf", {"natural gas": 304_000}),
+    rf"[mk]s?cf|(?:thousand|1,?000)[ _](?:{_FEET})": ("Mcf", {"natural gas": 304}),
+    rf"[ch]cf|(?:hundred|100)s?[ _](?:of )?(?:{_FEET})": ("ccf", {"natural gas": 30.4}),
+    _FEET: ("cubic foot", {"natural gas": 0.304}),
+    r"(?:dam|k[ns]?m|(?:thousand|tsd\.?|1,?000) ?[ns]?m)\^?3": ("dam³", {"natural gas": 10_500}),
+    r"nm\^?3": ("Nm³", {"natural gas": 11.1}),
+    r"s?m\^?3|cbm|smc|[ck]ubi[ck][ _]?met(?:er|re)": ("m³", {"natural gas": 10.5}),
+    r"lit(?:er|re|ro|ri)|ltr|l(?=$|/)": ("litre", {"heating oil": 10.7, "propane": 7.1}),
+    r"gal(?:lon)?": ("US gallon", {"heating oil": 40.6, "propane": 26.8}),
+    r"kg|kilogram(?:me?)?": ("kg", {"propane": 14, "steam": 0.65}),
+    r"tonne|t(?=$|/)": ("tonne", {"propane": 14_000, "steam": 650}),
+    r"[km]lb": ("thousand lb", {"steam": 295}),
+    r"lb": ("lb", {"propane": 6.3, "steam": 0.295}),
 }
 
 
@@ -155,10 +169,35 @@ def is_energy(unit: str) -> bool:
     return bool(found and found["energy"] and not _period(found))
 
 
+def heat_content_advice(unit: str) -> str:
+    """Say how to give the energy in a volume or a mass. Any other unit gets no advice."""
+    text = unit_text.spelt_short(unit)
+    for pattern, (name, contents) in _HEAT_CONTENTS.items():
+        found = re.search(rf"(?<![^\W\d_])(?:{pattern})(?:s|([hm]))?(?![^\W\d_])", text, re.I)
+        if not found:
+            continue
+        rate = re.match(r" ?(?:/|per) ?(h|min)", text[found.end() :], re.I)
+        per = (found[1] or (rate[1] if rate else "")).lower()[:1]
+        one, times, to = {
+            "": (name, 1, "kWh"),
+            "h": (f"{name} an hour", 1, "kW"),
+            "m": (f"{name} a minute", 60, "kW"),
+        }[per]
+        examples = (f"'{size * times:g} x {to}' for {fuel}" for fuel, size in contents.items())
+        scaled = unit_text.has_multiplier(text[: found.start()] + text[found.end() :])
+        return (
+            "A volume or a mass needs its heat content. Set the option unit to what 1 in the "
+            f"column stands for. One {one} is about {' or '.join(examples)}"
+            f"{', before the factor in the header' if scaled else ''}."
+        )
+    return ""
+
+
 def kilowatts_per(unit: str, step: pd.Timedelta, source: str) -> float:
     """Return the mean kW that 1 of a unit of power, or of energy per step, stands for."""
     if not (found := _physical(unit)):
-        way_out = next(way for sign, way in _WAYS_OUT.items() if re.search(sign, unit, re.I))
+        ways = (way for sign, way in _WAYS_OUT.items() if re.search(sign, unit, re.I))
+        way_out = heat_content_advice(unit) or next(ways)
         raise InputError(f"{source}: the unit {unit!r} is not known. {way_out}")
     times = float(found["times"] or 1)
     if found["power"]:
