@@ -2,13 +2,14 @@
 
 import calendar
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field
+from pydantic import Field, WrapValidator
+from pydantic_core import to_jsonable_python
 
 from chplib.errors import InputError
 from chplib.records.parameters import from_text, refuse_unknown
@@ -30,6 +31,32 @@ _MONTHS = (
 )
 
 
+class Bills(tuple[float, ...]):
+    """The kWh of each month from January, with the `source` and `notes` of the file they are from.
+
+    It compares, hashes and is recorded as the twelve numbers alone.
+    """
+
+    notes: list[str]
+    source: dict[str, Any]
+
+    def __new__(
+        cls,
+        months: Iterable[float],
+        notes: Iterable[str] = (),
+        source: Mapping[str, Any] | None = None,
+    ) -> Self:
+        bills = super().__new__(cls, map(float, months))
+        bills.notes, bills.source = list(notes), dict(source or {})
+        return bills
+
+
+def _checked(value: Any, check: Callable[[Any], Any]) -> Any:
+    value = _twelve(value)
+    numbers = check(value)  # a plain tuple, which knows no file
+    return value if isinstance(value, Bills) else numbers
+
+
 def _twelve(value: Any) -> Any:
     """Read a file at once, so that a case and its record hold the numbers themselves."""
     if isinstance(value, str):
@@ -47,10 +74,10 @@ def _twelve(value: Any) -> Any:
     return value
 
 
-GasBills = Annotated[tuple[Annotated[float, Field(ge=0)], ...] | None, BeforeValidator(_twelve)]
+GasBills = Annotated[tuple[Annotated[float, Field(ge=0)], ...] | None, WrapValidator(_checked)]
 
 
-def _read(spec: Mapping[str, Any]) -> list[float]:
+def _read(spec: Mapping[str, Any]) -> Bills:
     """Return the kWh of each month from January. Several years are averaged."""
     refuse_unknown(spec, ["file", "column", "unit", "decimal", "dayfirst", "sheet"])
     if "file" not in spec:
@@ -79,7 +106,8 @@ def _read(spec: Mapping[str, Any]) -> list[float]:
     months = _by_period(sheet, amounts, options.dayfirst) if periods else _by_month(sheet, amounts)
     if missing := [calendar.month_name[m] for m in range(1, 13) if m not in months]:
         raise InputError(f"{sheet.source} has no bill for {', '.join(missing)}.")
-    return months.tolist()
+    path = Path(str(spec["file"])).expanduser().absolute()
+    return Bills(months, [], to_jsonable_python({**spec, "file": str(path)}))
 
 
 def _by_month(sheet: Sheet, amounts: np.ndarray) -> pd.Series:
