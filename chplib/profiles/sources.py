@@ -1,18 +1,19 @@
 """Bring what a user gave as `profiles` to one hourly table."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import timezone
 from pathlib import Path
 from typing import Any, TypeAlias
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from chplib.errors import InputError
 from chplib.profiles.field import STAND_IN
+from chplib.profiles.hours import hourly_means, hourly_peaks, in_year
+from chplib.profiles.joining import joined
+from chplib.profiles.plausibility import doubts_of_load
 from chplib.records.parameters import refuse_unknown
 from meterfiles import units
 from meterfiles.options import Options
@@ -31,16 +32,22 @@ from meterfiles.units import HOUR
 Source: TypeAlias = pd.DataFrame | Path | Mapping[str, Any]
 COUNTS = ("days", "hours")  # columns of an undated table that say what each row stands for
 _KEYS = ("file", *Options.model_fields)
+_NO_LOADS = ("pv", "wind", "electricity_peak")
 _DEAREST_KWH = 5  # a mean price above this is more likely one for a MWh
 
 
 @dataclass(frozen=True, eq=False)
 class Hourly:
-    """The table, what was read for each of its columns, and what the user should know."""
+    """The table, what was read for each of its columns, and what the user should know.
+
+    A dated table keeps one offset all year. `clock` and `standard` are its rows' local times.
+    """
 
     table: pd.DataFrame
     readings: dict[str, Reading]
     notes: list[str]
+    clock: pd.DatetimeIndex | None = None
+    standard: pd.DatetimeIndex | None = None
 
 
 def read_hourly(
@@ -51,17 +58,27 @@ def read_hourly(
     *,
     as_given: Sequence[str] = (),
     ignored: Sequence[str] = (),
+    signed: Sequence[str] = (),
+    coarse: Sequence[str] = (),
+    peaks: Mapping[str, int] | None = None,
+    start: pd.Timestamp | None = None,
 ) -> Hourly:
     """Return the columns as hourly means in `unit`, which is also assumed where none is named.
 
     Time stamps become the index. A table without them keeps its rows as they stand. A column named
     `price` may be negative, and comes back per kWh. One whose stand-in was asked for is left out.
-    Those `as_given` are no loads, and keep their unit and sign. Those `ignored` may be named.
+
+    as_given: no loads, so they keep their unit and sign.
+    ignored: may be named, and are not read.
+    signed, coarse: loads that may be negative, and that may have a row for a day or a week.
+    peaks: loads that get a column `NAME_peak`, each hour's highest mean over so many minutes.
+    start: the first hour of undated rows, if dated weather must join them.
     """
     spec = _as_mapping(profiles)
     refuse_unknown(spec, [*_KEYS, *columns, *optional, *ignored])
-    common, readings, series = {key: spec[key] for key in _KEYS if key in spec}, {}, {}
+    common = {key: spec[key] for key in _KEYS if key in spec}
     shared = sheet_of(common["file"], common.get("sheet")) if "file" in common else None
+    readings, series, years, used, notes = {}, {}, {}, _Used(shared, common, ignored), []
     for name in (*columns, *optional):
         own = spec.get(name, {})
         if own == STAND_IN or (
@@ -71,21 +88,74 @@ def read_hourly(
         own = common | (dict(own) if isinstance(own, Mapping) else {"file": own})
         refuse_unknown(own, [*_KEYS, "column", "year"])
         same = own.get("file") is common.get("file") and own.get("sheet") == common.get("sheet")
-        plain = name in as_given
-        readings[name] = _reading(name, own, shared if same else None, plain)
-        hourly = _hourly(name, readings[name], "" if plain else unit, name in spec)
-        series[name] = _in_year(hourly, own.get("year"))
-    if not series:
-        raise InputError("profiles has none of your own columns. For the stand-in, leave it out.")
-    notes = [f"{r.source}: {note}" for r in readings.values() for note in r.notes]
-    for name, reading in readings.items():
+        plain, years[name] = name in as_given, own.get("year")
+        try:
+            reading = _reading(name, own, shared if same else None, plain, name in signed, used)
+        except InputError as error:
+            uneven = name in coarse and "Rows must rise in steps" in str(error)
+            raise (
+                InputError(f"{error} Monthly readings go in gas_bills.") if uneven else error
+            ) from None
         if not reading.unit and name not in (*COUNTS, *as_given):
-            taken = "a price per kWh" if name == "price" else unit
+            taken = "a price per kWh" if name == "price" else unit + "h" * (reading.step > HOUR)
             notes.append(
                 f"{reading.source}: {reading.header!r} names no unit, and is taken as {taken}."
             )
-    table = _joined(series, readings, notes)
-    return Hourly(table, readings, list(dict.fromkeys(notes)))
+        _require_step(reading, name in coarse)
+        values = _converted(name, reading, "" if plain else unit, name in spec)
+        readings[name] = reading
+        series[name] = hourly_means(values, reading.step) if reading.dated else values
+        if name in (peaks or {}) and reading.dated and reading.step < HOUR:
+            series[f"{name}_peak"] = hourly_peaks(values, reading.step, (peaks or {})[name])
+        if not (plain or name in ("price", *COUNTS) or name.startswith(_NO_LOADS)):
+            notes += doubts_of_load(name, reading)
+    if not series:
+        raise InputError("profiles has none of your own columns. For the stand-in, leave it out.")
+    notes = [*(f"{r.source}: {note}" for r in readings.values() for note in r.notes), *notes]
+    notes += used.notes([name for name in optional if name not in readings])
+
+    owners = {name: name if name in readings else name.removesuffix("_peak") for name in series}
+    moved = [name for name, owner in owners.items() if years[owner] is not None]
+    # Weather has no weekdays, but it must stay with the loads of its own file.
+    weekly = {readings[owners[name]].source for name in moved if name not in as_given}
+    for name in moved:
+        source = readings[owners[name]].source
+        if not readings[owners[name]].typical or len(readings) == 1:
+            series[name], note = in_year(series[name], years[owners[name]], source in weekly)
+            notes += [f"{source}: {note}"] * bool(note)
+    found = joined(
+        series, {n: readings[o] for n, o in owners.items()}, notes, as_given, moved, start
+    )
+    return Hourly(found.table, readings, list(dict.fromkeys(notes)), found.clock, found.standard)
+
+
+class _Used:
+    """Which columns of each file were read, so that the others can be named."""
+
+    def __init__(self, shared: Sheet | None, spec: Mapping[str, Any], known: Sequence[str]) -> None:
+        self.left: dict[str, tuple[Sheet, list[int]]] = {}
+        if shared is not None:
+            options = Options.checked(dayfirst=spec.get("dayfirst"))
+            self.take(shared, options, [i for name in known for i in shared.matching(name)])
+
+    def take(self, sheet: Sheet, options: Options, columns: Sequence[int]) -> None:
+        key = f"{sheet.source} {sheet.headers}"
+        _, left = self.left.get(key) or (sheet, value_columns(sheet, options))
+        self.left[key] = sheet, [column for column in left if column not in columns]
+
+    def notes(self, wanted: Sequence[str]) -> Iterator[str]:
+        for sheet, left in self.left.values():
+            headers = [
+                sheet.headers[i] or f"column {i + 1}" for i in left if sheet.kind(i) == "number"
+            ]
+            if not headers:
+                continue
+            note = f"{sheet.source}: not used: {', '.join(map(repr, headers))}."
+            likely = [(name, h) for name in wanted for h in headers if name[:4] in h.casefold()]
+            for name, header in likely[:1]:
+                entry = f"{{file: FILE, {name}: {{column: {header}}}}}"
+                note += f" If {header!r} is the {name}, set profiles to {entry}."
+            yield note
 
 
 def has_column(profiles: Source, name: str) -> bool:
@@ -100,7 +170,9 @@ def _as_mapping(profiles: Source) -> dict[str, Any]:
     return dict(profiles) if isinstance(profiles, Mapping) else {"file": profiles}
 
 
-def _reading(name: str, spec: Mapping[str, Any], sheet: Sheet | None, plain: bool) -> Reading:
+def _reading(
+    name: str, spec: Mapping[str, Any], sheet: Sheet | None, plain: bool, signed: bool, used: _Used
+) -> Reading:
     borrow = f"To use the book's stand-in, write `{name}: {STAND_IN}` under profiles."
     if "file" not in spec:
         raise InputError(f"profiles names no file for {name}. {borrow}")
@@ -120,16 +192,17 @@ def _reading(name: str, spec: Mapping[str, Any], sheet: Sheet | None, plain: boo
                 f"to {{file: FILE, {name}: {STAND_IN}}}."
             ) from None
         refuse_one_tariff(sheet, columns[0], name, options)
+    used.take(sheet, options, columns)
     if name in COUNTS:
         options = options.replace(unit="kW")
     if plain:  # the units of power and energy elsewhere in the file say nothing of this column
         bracket = re.search(r"[(\[](.*)[)\]]", sheet.headers[columns[0]])
         unit = options.unit or (bracket[1] if bracket else "")
         return replace(read_columns(sheet, columns, options.replace(unit="kW")), unit=unit)
-    return read_columns(sheet, columns, options, "" if name == "price" else name)
+    return read_columns(sheet, columns, options, "" if signed or name == "price" else name)
 
 
-def _hourly(name: str, reading: Reading, unit: str, asked: bool) -> pd.Series:
+def _converted(name: str, reading: Reading, unit: str, asked: bool) -> pd.Series:
     if name == "price":
         values = reading.values * units.price_per_kwh(reading.unit, reading.source)
         if asked and not reading.unit and values.mean() > _DEAREST_KWH:
@@ -140,101 +213,15 @@ def _hourly(name: str, reading: Reading, unit: str, asked: bool) -> pd.Series:
     elif name in COUNTS or not unit:
         values = reading.values
     else:
-        values = reading.kilowatts(unit) / units.KILOWATTS[unit.lower()]
-    if reading.step > HOUR:
-        raise InputError(
-            f"{reading.source} has a step of {reading.step}. It must be an hour or less."
-        )
-    return _hourly_means(values, reading.step) if reading.dated else values
+        assumed = unit + "h" * (reading.step > HOUR)
+        values = reading.kilowatts(assumed) / units.KILOWATTS[unit.lower()]
+    return values
 
 
-def _hourly_means(values: pd.Series, step: pd.Timedelta) -> pd.Series:
-    """Spread each interval evenly over the hours that it touches. Only whole hours are kept."""
-    first = values.index[0]
-    if first.tz:  # one offset all year keeps every day 24 hours long
-        first = first.tz_convert(timezone(first.utcoffset()))
-    hours = pd.date_range(first.ceil("h"), first + len(values) * step, freq="h", name="time")
-    edges = np.asarray((hours - first) / step)
-    if step == HOUR and not (edges % 1).any():
-        return pd.Series(values.to_numpy(), hours[:-1])
-    totals = np.interp(edges, np.arange(len(values) + 1), np.append(0, values.cumsum()))
-    return pd.Series(np.diff(totals) * (step / HOUR), hours[:-1])
-
-
-def _in_year(series: pd.Series, year: Any) -> pd.Series:
-    if year is None or not isinstance(series.index, pd.DatetimeIndex) or series.empty:
-        return series
-    if not str(year).isdecimal() or not 1700 < int(year) < 2200:
-        raise InputError(f"The option year must be a year, such as 2019, and not {year!r}.")
-    first = series.index[0]
-    return series.set_axis(series.index + (first + pd.DateOffset(year=int(year)) - first))
-
-
-def _joined(
-    series: dict[str, pd.Series], readings: dict[str, Reading], notes: list[str]
-) -> pd.DataFrame:
-    """Put the columns side by side, over the hours that they share."""
-    sizes = {name: len(values) for name, values in series.items()}
-    if len({reading.dated for reading in readings.values()}) > 1:
-        raise InputError("Some files of profiles have time stamps and some have none.")
-    if not next(iter(readings.values())).dated:
-        if len(set(sizes.values())) > 1:
-            raise InputError(f"With no time stamps all columns need as many rows, not {sizes}.")
-        return pd.DataFrame(series)
-    table = pd.concat(_on_one_clock(series, readings, notes), axis=1, join="inner")
-    if table.empty:
-        spans = [
-            f"{n} {r.values.index[0]:%Y-%m-%d} to {r.values.index[-1]:%Y-%m-%d}"
-            for n, r in readings.items()
-        ]
-        raise InputError(
-            f"The columns share no whole hour: {'; '.join(spans)}. To move a file to another "
-            "year, give it the option year."
-        )
-    if len(table) < max(sizes.values()):
-        notes.append(f"Only the {len(table):,} hours that all columns share are used.")
-    return table
-
-
-def _on_one_clock(
-    series: dict[str, pd.Series], readings: dict[str, Reading], notes: list[str]
-) -> dict[str, pd.Series]:
-    zoned = [name for name, reading in readings.items() if reading.values.index.tz]
-    plain = [reading for name, reading in readings.items() if name not in zoned]
-    if not plain:
-        # Days are local, so a file in UTC follows one that is not.
-        leader = min(zoned, key=lambda name: _is_utc(readings[name]))
-        return {name: values.tz_convert(series[leader].index.tz) for name, values in series.items()}
-    for name in zoned:
-        for reading in plain:
-            _require_shared_clock(readings[name], reading)
-    if not zoned and len({reading.summer_clock for reading in plain}) == 1:
-        return series
-    notes.append("Not all files give their time zone, so all are read as local standard time.")
-    return {name: _standard_time(values, readings[name]) for name, values in series.items()}
-
-
-def _is_utc(reading: Reading) -> bool:
-    return reading.values.index[0].tzname() in ("UTC", "UTC+00:00")
-
-
-def _require_shared_clock(zoned: Reading, plain: Reading) -> None:
-    """An offset does not tell the local zone, nor does a file from summer alone tell its clock."""
-    zone, days = zoned.values.index.tz, plain.values.index.normalize().unique()
-    if isinstance(zone, ZoneInfo) and not _is_utc(zoned):
-        noons = (days + 12 * HOUR).to_pydatetime()
-        if plain.summer_clock or not all(zone.dst(noon) for noon in noons):
-            return
-    raise InputError(
-        f"The stamps of {zoned.source} are in {zone}, but those of {plain.source} name no zone, so "
-        "the loads could be shifted against each other. Set the option timezone, such as "
-        "Europe/Berlin. For a file that keeps UTC+1 all year, give it the timezone Etc/GMT-1."
-    )
-
-
-def _standard_time(values: pd.Series, reading: Reading) -> pd.Series:
-    ahead = reading.values.index[0].dst() or HOUR * int(reading.summer_clock)
-    return values.set_axis(values.index.tz_localize(None) - ahead)
+def _require_step(reading: Reading, coarse: bool) -> None:
+    if reading.step > (168 * HOUR if coarse else HOUR):
+        most = "a week or less, or be given as gas_bills" if coarse else "an hour or less"
+        raise InputError(f"{reading.source} has a step of {reading.step}. It must be {most}.")
 
 
 def text_column(profiles: Source, name: str) -> np.ndarray | None:

@@ -1,17 +1,21 @@
 """What the case of every study has: defaults from its data files, a stand-in, and profiles."""
 
+import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
+import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
 from chplib.profiles.days import borrowed_from_day, borrowed_from_year, scale_peaks
+from chplib.profiles.plausibility import doubts_of_price
 from chplib.profiles.reduction import Reduction
 from chplib.profiles.sources import COUNTS, Hourly, read_hourly
-from chplib.records.parameters import Parameters, about
+from chplib.records.parameters import Parameters, about, unit_of
 from chplib.records.provenance import input_values, reconstructed_fields
 from chplib.records.resources import data_folder
 
@@ -34,6 +38,17 @@ class BaseCase(Parameters):
     def of_run(cls, values: Mapping[str, Any], stand_in: str = "reconstructed") -> dict[str, Any]:
         """Complete the parameters of a run with its stand-in, if the study has a choice of them."""
         return with_stand_in(values, stand_in) if "stand_in" in cls.model_fields else dict(values)
+
+    def price_doubts(self, usual: Mapping[str, Any], currency: str = "currency") -> list[str]:
+        """Question each price of energy that is far from its `usual` value."""
+        doubts: list[str] = []
+        for name, field in type(self).model_fields.items():
+            given, book = getattr(self, name), usual.get(name)
+            if re.search("price|cost|surcharge", name) and given is not None and book is not None:
+                unit = unit_of(field).replace("currency", currency)
+                if re.search("/ ?(kWh|MWh|m³)$", unit) and np.size(given) and np.size(book):
+                    doubts += doubts_of_price(name, np.max(given), np.max(book), unit)
+        return doubts
 
 
 class StudyCase(BaseCase):
@@ -101,13 +116,25 @@ class StudyCase(BaseCase):
             table = scale_peaks(table, self._paper_peaks())
         return borrowed_from_day(table, self._stand_in_profiles())
 
+    def notes(self) -> list[str]:
+        """Say how the user's profiles were read, and what looks wrong in them or in a price."""
+        doubts = self.price_doubts(dict(self.defaults()))
+        if self.profiles is None:
+            return doubts
+        read, stand_in = self._read(), self._stand_in_profiles()
+        if "price" in read.table and "price" in stand_in:
+            means = read.table.price.mean(), stand_in.price.mean()
+            doubts += doubts_of_price("The mean of price", *means, "a kWh")
+        return [*read.notes, *doubts]
+
     def reduction(self) -> Reduction | None:
         """Say how the user's profiles were read and reduced. The stand-in gives None."""
         if self.profiles is None:
             return None
         stand_in = self._stand_in_profiles()
         table = borrowed_from_day(self.reduce(self.hourly_loads()), stand_in)
-        return Reduction(self._read(), self.unit, table, self._weights(table), list(stand_in))
+        read = replace(self._read(), notes=self.notes())
+        return Reduction(read, self.unit, table, self._weights(table), list(stand_in))
 
     def _stand_in_profiles(self) -> pd.DataFrame:
         return _stored(self.stand_in_file()).copy()

@@ -49,13 +49,14 @@ class Case(Fields):
         return self
 
     def notes(self) -> list[str]:
-        """Say what was assumed or changed in making the hours."""
+        """Say what was assumed, left unused or changed in making the hours, and what to check."""
         year = self._year
-        return [*year.notes, *defaults.notes(self, year), *tariff.prices(self, year)[1]]
+        doubts = self.price_doubts(defaults.usual_prices(self), self.currency)
+        return [*doubts, *year.notes, *defaults.notes(self, year), *tariff.notes(self, year)]
 
     def profile_table(self) -> pd.DataFrame:
         """Return the hourly loads and weather, in the form that `profiles` takes."""
-        return self._year.table.copy()
+        return self._year.metered.copy()
 
     def reduction(self) -> Reduction | None:
         """Say how the user's profiles were read. Every hour is kept. The hotel gives None."""
@@ -71,8 +72,10 @@ class Case(Fields):
             sun=year.table.sun,
             cop=cop(year.table.temperature, self.supply_temperature, self.carnot_share),
             grid_co2=year.table.get("grid_co2", self.grid_co2),
-            month=tariff.billing_months(hours.index),
+            month=tariff.billing_months(year.clock),
         )
+        if self.demand_charge and "electricity_peak" in year.table:
+            hours["surge"] = (year.table.electricity_peak - hours.electricity).clip(lower=0)
         offers = {}
         for unit in UNITS:
             parts = ("existing", "max", "investment", "upkeep", "lifetime")
@@ -88,7 +91,8 @@ class Case(Fields):
             },
             interest_rate=self.interest_rate,
             gas_price=value("gas_price") + self.carbon_price * self.gas_co2 / 1000,
-            demand_charge=self.demand_charge,
+            # The bills are scaled up to whole years, but a short month has paid in full.
+            demand_charge=self.demand_charge * year.years / round(year.years),
             import_limit=value("import_limit"),
             export_limit=value("export_limit"),
             boiler_efficiency=self.boiler_efficiency,
@@ -97,6 +101,7 @@ class Case(Fields):
             chp_running_cost=value("chp_running_cost"),
             chp_min_load=self.chp_min_load,
             chp_start_cost=value("chp_start_cost"),
+            old_boiler_efficiency=self.old_boiler_efficiency,
         )
 
 

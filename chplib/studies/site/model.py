@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from chplib.plant.balance import add_balance
 from chplib.plant.converter import add_recovery
 from chplib.plant.extending import added_cost, apply, sizes_of
-from chplib.plant.flows import Extension, Terms, add_flows
+from chplib.plant.flows import Extension, Terms, add_flows, total_of
 from chplib.plant.generator import add_generator
 from chplib.plant.heat_pump import add_heat_pump
 from chplib.plant.limits import add_rating
@@ -61,7 +61,12 @@ def add_plant(m: pyo.Block, site: Problem, size: Any) -> None:
     # (17.3)
     add_generator(m.chp, hours, 0, size["chp"], site.chp_electric_efficiency)
     add_recovery(m.recovery, hours, lambda t: site.heat_ratio * m.chp.output[t])
-    add_generator(m.boiler, hours, 0, size["boiler"], site.boiler_efficiency)
+    add_generator(m.boiler, hours, 0, size["boiler"] - site.old_boiler, site.boiler_efficiency)
+    m.boilers = [m.boiler]
+    if site.old_boiler:
+        m.old_boiler = pyo.Block()
+        add_generator(m.old_boiler, hours, 0, site.old_boiler, site.old_boiler_efficiency)
+        m.boilers.append(m.old_boiler)
     add_heat_pump(m.heat_pump, hours, size["heat_pump"], given["cop"])
     m.pv.output = pyo.Var(hours, within=pyo.NonNegativeReals)
     add_rating(m.pv, hours, size["pv"], given["sun"])
@@ -74,7 +79,8 @@ def add_plant(m: pyo.Block, site: Problem, size: Any) -> None:
     power = [m.chp.output, m.pv.output, m.battery.discharge, m.bought]
     uses = [m.heat_pump.input, m.battery.charge, m.sold]
     add_balance(m, hours, "electricity", given["electricity"], power, uses)
-    heat = [m.recovery.output, m.boiler.output, m.heat_pump.output, m.heat_store.discharge]
+    heat = [m.recovery.output, *(b.output for b in m.boilers), m.heat_pump.output]
+    heat.append(m.heat_store.discharge)
     add_balance(m, hours, "heat", given["heat"], heat, [m.heat_store.charge])
     name_flows(m, site)
 
@@ -84,7 +90,11 @@ def add_bills(m: pyo.Block, site: Problem) -> None:
     buy, sell, month = (site.hours[name].tolist() for name in ("buy", "sell", "month"))
     m.peak = pyo.Var(sorted(set(month)), within=pyo.NonNegativeReals)
     m.under_peak = pyo.Constraint(m.hours, rule=lambda m, t: m.bought[t] <= m.peak[month[t]])
-    gas = sum(m.chp.fuel[t] + m.boiler.fuel[t] for t in m.hours)
+    surge = {t: kw for t, kw in enumerate(site.surge.tolist()) if kw}
+    m.surge_under_peak = pyo.Constraint(
+        list(surge), rule=lambda m, t: m.bought[t] - m.sold[t] + surge[t] <= m.peak[month[t]]
+    )
+    gas = sum(unit.fuel[t] for t in m.hours for unit in (m.chp, *m.boilers))
     m.bills = pyo.Expression(
         expr=site.gas_price * gas
         + site.chp_running_cost * sum(m.chp.output.values())
@@ -95,7 +105,10 @@ def add_bills(m: pyo.Block, site: Problem) -> None:
 
 def name_flows(m: pyo.Block, site: Problem) -> None:
     """Give the model the columns of a schedule: flows in kW, and the stores' levels in kWh."""
-    flows = {"chp": m.chp.output, "chp_heat": m.recovery.output, "boiler": m.boiler.output}
+    flows = {"chp": m.chp.output, "chp_heat": m.recovery.output}
+    flows["boiler"] = (
+        total_of([b.output for b in m.boilers]) if site.old_boiler else m.boiler.output
+    )
     flows |= {"heat_pump": m.heat_pump.output, "heat_pump_input": m.heat_pump.input}
     flows |= {"pv": m.pv.output, "bought": m.bought, "sold": m.sold}
     for name in STORES:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from chplib.economics import capital_recovery_factor
@@ -51,7 +52,8 @@ class Problem:
 
     `hours` has a row for each hour, on its time stamp: the loads `electricity` and `heat`, the
     prices `buy` and `sell` (never above `buy`), `sun` in kW for a kW of PV, the heat pump's `cop`,
-    the grid's `grid_co2` in kg/kWh, and the billing `month`, which counts from 0.
+    the grid's `grid_co2` in kg/kWh, and the billing `month`, which counts from 0. With `surge`,
+    the demand charge counts that many kW above the hour's mean.
     """
 
     hours: pd.DataFrame
@@ -69,6 +71,7 @@ class Problem:
     chp_running_cost: float  # for each kWh of power
     chp_min_load: float  # as a share of the size
     chp_start_cost: float  # for each kW of the size
+    old_boiler_efficiency: float | None = None  # of the existing one, if that differs
     extend: Extension | None = None
     is_edited: bool = False  # by that, or in its source
     baseline_edits: float = 0.0  # what edits add to the yearly cost of grid and boiler alone
@@ -76,6 +79,23 @@ class Problem:
     @property
     def heat_ratio(self) -> float:
         return self.chp_heat_efficiency / self.chp_electric_efficiency
+
+    @property
+    def surge(self) -> np.ndarray:
+        return np.asarray(self.hours.get("surge", np.zeros(len(self.hours))))
+
+    @property
+    def old_boiler(self) -> float:
+        """The kW of boiler that have an efficiency of their own."""
+        differs = self.old_boiler_efficiency not in (None, self.boiler_efficiency)
+        return self.offers["boiler"].existing * differs
+
+    def boiler_gas(self, heat: pd.Series, size: float) -> float:
+        """Return the kWh of gas for the boilers' heat in all hours. The better one fires first."""
+        old = self.old_boiler_efficiency or self.boiler_efficiency, self.old_boiler
+        (worse, _), (better, most) = sorted([old, (self.boiler_efficiency, size - self.old_boiler)])
+        first = heat.clip(upper=most).sum()
+        return float(first / better + (heat.sum() - first) / worse)
 
     def yearly_price(self, unit: str) -> float:
         """Return the annuity and upkeep of one more kW or kWh."""

@@ -40,8 +40,8 @@ class Run:
 
     def gas(self, site: Problem) -> float:
         """Return the kWh of gas in all the hours."""
-        chp, boiler = self.flows.chp.sum(), self.flows.boiler.sum()
-        return chp / site.chp_electric_efficiency + boiler / site.boiler_efficiency
+        boilers = site.boiler_gas(self.flows.boiler, self.sizes["boiler"])
+        return self.flows.chp.sum() / site.chp_electric_efficiency + boilers
 
     def investment(self, site: Problem) -> float:
         return sum(o.investment * (self.sizes[u] - o.existing) for u, o in site.offers.items())
@@ -50,7 +50,7 @@ class Run:
         """Return the parts of the yearly cost. Revenue is negative."""
         flows, hours = self.flows, site.hours
         upkeep = sum(o.upkeep * (self.sizes[u] - o.existing) for u, o in site.offers.items())
-        peaks = flows.bought.groupby(hours.month.to_numpy()).max()
+        peaks = demand(site, flows).groupby(hours.month.to_numpy()).max()
         bills = {
             "gas": site.gas_price * self.gas(site),
             "electricity": hours.buy.to_numpy() @ flows.bought.to_numpy(),
@@ -76,6 +76,11 @@ class Run:
         """Return the kWh of fuel a year, here and in the power stations. Sunshine is free."""
         net = self.flows.bought.sum() - self.flows.sold.sum()
         return float((self.gas(site) + net / grid_efficiency) / site.years)
+
+
+def demand(site: Problem, flows: pd.DataFrame) -> pd.Series:
+    """Return each hour's highest purchase."""
+    return flows.bought + (site.surge - flows.sold).clip(lower=0)
 
 
 def grid_and_boiler(site: Problem) -> Run:

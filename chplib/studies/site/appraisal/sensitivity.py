@@ -118,6 +118,10 @@ def _changes(result: Result, run: Run) -> dict[str, tuple[str, float, Change]]:
     def scaled(field: str, step: float) -> tuple[Problem, Run]:
         return replace(site, **{field: getattr(site, field) * (1 + step)}), run
 
+    def fired(step: float) -> tuple[Problem, Run]:
+        old = site.old_boiler_efficiency and site.old_boiler_efficiency * (1 + step)
+        return replace(scaled("boiler_efficiency", step)[0], old_boiler_efficiency=old), run
+
     def offered(unit: str, field: str, step: float) -> tuple[Problem, Run]:
         offer = replace(
             site.offers[unit], **{field: getattr(site.offers[unit], field) * (1 + step)}
@@ -146,7 +150,7 @@ def _changes(result: Result, run: Run) -> dict[str, tuple[str, float, Change]]:
         "CHP running cost": (_PRICE, partial(scaled, "chp_running_cost")),
         "CHP start cost": (_PRICE, partial(scaled, "chp_start_cost")),
         "CHP efficiency": (_EFFICIENCY, partial(scaled, "chp_electric_efficiency")),
-        "boiler efficiency": (_EFFICIENCY, partial(scaled, "boiler_efficiency")),
+        "boiler efficiency": (_EFFICIENCY, fired),
         "PV yield": (_YIELD, lambda step: traded(-step * run.flows.pv)),
         "heat pump COP": (
             _YIELD,

@@ -1,5 +1,6 @@
 """Bring the book's defaults to a site's size and currency."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -10,9 +11,11 @@ from chplib.records.parameters import unit_of
 from chplib.records.provenance import input_values
 from chplib.studies.site.inputs.fields import Fields
 from chplib.studies.site.inputs.loads import Year
+from chplib.studies.site.problem import UNITS
 
 DOLLARS = ("usd", "us$", "$", "dollar", "dollars")
 _HEAT_RATIO = 1.3  # of a middling engine, to guess the size at which to read the curves
+_ENERGY = ("gas_price", "electricity_price", "peak_price", "export_price", "chp_running_cost")
 _COP = 3  # to guess the power of a site that has little but heat
 
 
@@ -39,14 +42,38 @@ def _mean_powers(year: Year) -> list[float]:
     return [m for m in (year.table.electricity.mean(), year.table.heat.mean() / _HEAT_RATIO) if m]
 
 
-def notes(case: Fields, year: Year) -> list[str]:
+def usual_prices(case: Fields) -> dict[str, float]:
+    """Return the book's prices of energy in the site's currency, to judge the user's by."""
+    book = {
+        name: np.max(np.array(v, ndmin=2)[:, -1]) for name, v in _book().items() if name in _ENERGY
+    }
+    book["price_surcharge"] = book["electricity_price"]
+    return {name: price * (case.exchange_rate or 1) for name, price in book.items()}
+
+
+def notes(case: Fields, year: Year) -> Iterator[str]:
     smallest = _book()["chp_investment"][0][0]
     if case.chp_investment is None and case.chp_max != 0 and min(_mean_powers(year)) < smallest:
-        return [
+        yield (
             f"The site is small, and CHP is priced as an engine of {smallest} kW, the least in the "
             "source. A smaller one costs more for each kW: set chp_investment from a quotation."
-        ]
-    return []
+        )
+    if year.read is not None and (prices := list(_default_prices(case))):
+        yield f"These prices are the book's defaults, and not yours: {'; '.join(prices)}."
+
+
+def _default_prices(case: Fields) -> Iterator[str]:
+    """Name each default price that bears on the answer."""
+    idle = ["exchange_rate"]
+    for name in UNITS:
+        if case.value(f"{name}_max") <= (existing := case.value(f"{name}_existing")):
+            idle += [f"{name}_investment", f"{name}_upkeep"] if existing else [name]
+    for name, value in case.resolved().items():
+        unit = unit_of(type(case).model_fields[name])
+        if value and unit.startswith("currency") and not name.startswith(tuple(idle)):
+            yield f"{name} {value:,.4g} {unit.replace('currency', case.currency)}"
+    if not case.demand_charge:
+        yield "no demand_charge"
 
 
 def scaled(case: Fields, year: Year) -> dict[str, float]:

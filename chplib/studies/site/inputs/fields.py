@@ -75,7 +75,12 @@ class Fields(BaseCase):
         valid="12 numbers from January, a file, {file: FILE, column: HEADER, unit: UNIT}, or None",
     )
     old_boiler_efficiency: float | None = _open(
-        "", "Efficiency of the boiler that burnt the metered or billed gas", gt=0, le=1
+        "", "Efficiency of the boiler that is already there, and burnt any metered gas", gt=0, le=1
+    )
+    net_meter: bool | None = about(
+        "",
+        "Whether electricity is from a grid meter, and so net of existing PV",
+        valid="True, False, or None for True if any hour is negative",
     )
     heating_limit: float = about("°C", "Outdoor temperature at which heating starts", ge=0, le=30)
 
@@ -98,6 +103,7 @@ class Fields(BaseCase):
         "", "Share of the hour's price, before the surcharge, that a sale earns too", ge=0, le=1
     )
     demand_charge: float = _amount("currency/kW a month", "Charge on each month's highest purchase")
+    demand_minutes: int = about("min", "Span over which that purchase is averaged", ge=1, le=60)
     carbon_price: float = _amount("currency/t", "Price of the CO₂ of gas and of power bought")
     import_limit: float | None = _open("kW", "Greatest purchase")
     export_limit: float | None = _open("kW", "Greatest sale")
@@ -128,7 +134,7 @@ class Fields(BaseCase):
     boiler_investment: float | None = _investment("kW")
     boiler_upkeep: float | None = _upkeep("kW")
     boiler_lifetime: float = _lifetime()
-    boiler_efficiency: float = about("", "Heat for each kWh of gas", ge=0.01, le=1)
+    boiler_efficiency: float = about("", "Heat for each kWh of gas, in a new boiler", ge=0.01, le=1)
 
     heat_pump_existing: float = _existing("kW", "Heat of the heat pump")
     heat_pump_max: float | None = _most("kW")

@@ -7,13 +7,17 @@ import pandas as pd
 
 from chplib import example
 from chplib.errors import InputError
+from chplib.profiles.joining import is_utc
 from chplib.profiles.sources import Hourly, has_column, read_hourly
-from chplib.studies.site.inputs import bills, weather
+from chplib.studies.site.inputs import weather
 from chplib.studies.site.inputs.fields import Fields
+from chplib.studies.site.inputs.heat import heat_load
+from chplib.studies.site.inputs.net_meter import may_be_net, own_use
 from meterfiles.units import HOUR
 
 _MOST_MISSING = pd.Timedelta(days=15)  # of a year that still counts as one
 _LARGEST_KW = 1e8
+_MOST_YEARS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class Year:
     read: Hourly | None  # the user's own columns
     assumed: dict[str, float]  # by the name of the field that would replace it
     notes: list[str]
+    metered: pd.DataFrame  # `table` with electricity as it was given, which may be net of PV
 
 
 @cache
@@ -39,26 +44,36 @@ def read_year(case: Fields) -> Year:
             if getattr(case, name) is not None:
                 raise InputError(f"{name} needs profiles, with a year of your electricity.")
         table, assumed = weather.with_weather(case, _hotel())
-        return Year(table, table.index, 1.0, None, assumed, [])
+        return Year(table, table.index, 1.0, None, assumed, [], table)
 
     read = _read(case)
     notes = list(read.notes)
-    table, years = _whole_years(_dated(case, read.table, notes), notes)
-    clock, summer_clock = _local_clock(table.index, read, notes)
+    table, years = _whole_years(_dated(case, read, notes), notes)
+    if table.index.tz and all(
+        is_utc(r) for r in read.readings.values() if r.dated and r.values.index.tz
+    ):
+        notes.append(
+            "The stamps are in UTC, and peak hours and the typical weather follow them. For local "
+            "time, set profiles to one like {file: FILE, timezone: America/New_York}."
+        )
     table = table.tz_localize(None)
+    clock, standard = (
+        table.index if t is None else t[: len(table)] for t in (read.clock, read.standard)
+    )
     for name in weather.COLUMNS:
         if name in table:
             table[name] = weather.converted(name, table[name], read.readings[name])
     read = replace(read, table=table)
-    table, assumed = weather.with_weather(case, table, summer_clock)
-    if "heat" not in table:
+    table, assumed = weather.with_weather(case, table, standard)
+    table = table.assign(heat=heat_load(case, table, read.readings, notes))
+    if "heat" not in read.table:
         assumed["old_boiler_efficiency"] = case.boiler_efficiency
-        table = table.assign(heat=_heat_from_gas(case, table, notes))
-    _check_loads(table)
-    notes += _weather_notes(table, assumed)
     first = ["electricity", "heat"]
-    order = [*first, *(name for name in table if name not in (*first, "gas"))]
-    return Year(table[order], clock, years, read, assumed, notes)
+    table = table[[*first, *(name for name in table if name not in (*first, "gas"))]]
+    gross = own_use(case, table, notes)
+    _check_loads(gross)
+    notes += _weather_notes(table, assumed)
+    return Year(gross, clock, years, read, assumed, notes, table.assign(sun=gross.sun))
 
 
 def _read(case: Fields) -> Hourly:
@@ -68,6 +83,8 @@ def _read(case: Fields) -> Hourly:
             "profiles has no column called electricity. To name another, set profiles to "
             "{file: FILE, electricity: {column: HEADER}}. `chplib inspect FILE` lists the columns."
         )
+    if (start := case.start_date) is not None and not 1700 < start.year < 2200:
+        raise InputError(f"start_date = {start} is not between the years 1700 and 2200.")
     metered = [name for name in ("heat", "gas") if has_column(case.profiles, name)]
     if not metered and case.gas_bills is None:
         raise InputError(
@@ -76,24 +93,29 @@ def _read(case: Fields) -> Hourly:
             "alone, set gas_bills to twelve numbers in kWh or to a file of them."
         )
     used = metered[:1] if case.gas_bills is None else []
+    electric = ["electricity", "electricity_peak"]
     read = read_hourly(
-        case.profiles,
+        weather.spelt_out(case.profiles),
         ["electricity", *used],
         "kW",
-        ["price", *weather.COLUMNS],
+        ["price", "electricity_peak", *weather.COLUMNS],
         as_given=list(weather.COLUMNS),
         ignored=[name for name in ("heat", "gas") if name not in used],
+        signed=electric if may_be_net(case) else (),
+        coarse=used,
+        peaks={"electricity": case.demand_minutes} if case.demand_charge else {},
+        start=pd.Timestamp(case.start_date or "2019"),
     )
     source = f"the {used[0]} column" if used else "gas_bills"
     unused = [
         f"The {n} column is not used: heat comes from {source}." for n in metered[len(used) :]
     ]
-    return replace(read, notes=[*read.notes, *unused])
+    return replace(read, notes=[*read.notes, *getattr(case.gas_bills, "notes", ()), *unused])
 
 
-def _dated(case: Fields, table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    start = case.start_date
-    if isinstance(table.index, pd.DatetimeIndex):
+def _dated(case: Fields, read: Hourly, notes: list[str]) -> pd.DataFrame:
+    start, table = case.start_date, read.table
+    if read.readings["electricity"].dated:
         if start is not None:
             raise InputError("start_date is for rows with no time stamps, and profiles has them.")
         return table
@@ -102,28 +124,10 @@ def _dated(case: Fields, table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             f"profiles has {len(table):,} rows and no time stamps. A year of hours has 8,760 or "
             "8,784. Add time stamps, or if each row is an hour, set start_date."
         )
-    if start is not None and not 1700 < start.year < 2200:
-        raise InputError(f"start_date = {start} is not between the years 1700 and 2200.")
     first = pd.Timestamp(start or ("2020" if len(table) == 8784 else "2019"))
     advice = "" if start else " For another day, set start_date."
     notes.append(f"The rows are taken as hours from {first:%A %Y-%m-%d}.{advice}")
     return table.set_axis(pd.date_range(first, periods=len(table), freq="h", name="time"))
-
-
-def _local_clock(
-    hours: pd.DatetimeIndex, read: Hourly, notes: list[str]
-) -> tuple[pd.DatetimeIndex, bool]:
-    """Return what the site's clocks show in each hour, and whether `hours` keep summer time."""
-    if hours.tz is None:
-        return hours, all(reading.summer_clock for reading in read.readings.values())
-    zones = [reading.values.index.tz for reading in read.readings.values()]
-    if not (local := [zone for zone in zones if str(zone) not in ("UTC", "UTC+00:00")]):
-        notes.append(
-            "The stamps are in UTC, and peak hours and the typical weather follow them. For local "
-            "time, set profiles to one like {file: FILE, timezone: America/New_York}."
-        )
-    clock = hours.tz_convert((local or zones)[0])
-    return clock.tz_localize(None), bool(clock[0].dst())
 
 
 def _whole_years(table: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, float]:
@@ -138,6 +142,11 @@ def _whole_years(table: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, f
             f"least {365 - _MOST_MISSING.days} days: a plant sized on one season is wrong for "
             "the others."
         )
+    if years > _MOST_YEARS:
+        raise InputError(
+            f"profiles covers {years} years, and the limit is {_MOST_YEARS}: each takes about "
+            "0.27 GB of memory. Give the latest years alone."
+        )
     whole = (first + pd.DateOffset(years=years) - first) // HOUR
     span = "a year" if years == 1 else f"{years} years"
     if len(table) > whole:
@@ -151,24 +160,6 @@ def _whole_years(table: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, f
             f"by {whole / len(table) - 1:.2%}."
         )
     return table.iloc[:whole], years * min(len(table) / whole, 1.0)
-
-
-def _heat_from_gas(case: Fields, table: pd.DataFrame, notes: list[str]) -> pd.Series:
-    efficiency = case.old_boiler_efficiency or case.boiler_efficiency
-    notes.append(
-        f"Heat is taken as {efficiency:g} of the gas (old_boiler_efficiency), all of which is "
-        "taken to have gone to the boiler."
-    )
-    if case.gas_bills is None:
-        return efficiency * table.gas
-    gas, steady = bills.spread(case.gas_bills, table.temperature, case.heating_limit)
-    notes.append(
-        f"The bills come to {sum(case.gas_bills):,.0f} kWh a year. Each month's gas is spread over "
-        f"its hours: {steady:.0%} of the year's evenly, and the rest by how far the air is below "
-        f"{case.heating_limit:g} °C (heating_limit). Real heat has morning peaks and idle hours, "
-        "so the saving is less sure than with a meter."
-    )
-    return efficiency * gas
 
 
 def _check_loads(table: pd.DataFrame) -> None:

@@ -1,6 +1,7 @@
 """The prices of power in each hour, and the months by which it is billed."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -84,6 +85,22 @@ def prices(case: Fields, year: Year) -> tuple[pd.DataFrame, list[str]]:
             "it: one meter cannot buy and sell at once."
         )
     return pd.DataFrame({"buy": buy, "sell": np.minimum(sell, buy)}), notes
+
+
+def notes(case: Fields, year: Year) -> Iterator[str]:
+    if case.demand_charge and year.read is not None:
+        minutes = year.read.readings["electricity"].step.total_seconds() / 60
+        if "electricity_peak" in year.table:
+            yield (
+                "The demand charge is on your file's own peaks within each hour (demand_minutes). "
+                "Plant is taken to hold its output through the hour."
+            )
+        elif minutes > case.demand_minutes:
+            yield (
+                "The demand charge is on hourly means, as the file has no shorter step. Peaks over "
+                f"{case.demand_minutes} minutes (demand_minutes) are higher."
+            )
+    yield from prices(case, year)[1]
 
 
 def _is_default(case: Fields, name: str) -> bool:

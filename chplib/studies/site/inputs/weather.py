@@ -1,7 +1,9 @@
 """The outdoor temperature and the sun: a user's own columns, or a typical year."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +22,16 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
         "f|fahrenheit": (5 / 9, -160 / 9),
         "k|kelvin": (1, -273.15),
     },
-    "sun": {"|kwh?(/kwp?)?": (1, 0), "wh?/m[2²]": (_PERFORMANCE_RATIO / 1000, 0)},
+    "sun": {
+        "|kwh?(/kwp?)?|wh?/wp?": (1, 0),
+        "wh?/kwp?": (1e-3, 0),
+        "wh?/m[2²]": (_PERFORMANCE_RATIO / 1000, 0),
+        "kwh?/m[2²]": (_PERFORMANCE_RATIO, 0),
+        "j/m[2²]": (_PERFORMANCE_RATIO / 3.6e6, 0),
+        "kj/m[2²]": (_PERFORMANCE_RATIO / 3600, 0),
+        "mj/m[2²]": (_PERFORMANCE_RATIO / 3.6, 0),
+        "j/cm[2²]": (_PERFORMANCE_RATIO / 360, 0),
+    },
     "grid_co2": {"|kg(co[2₂]e?)?/kwh|t/mwh": (1, 0), "g(co[2₂]e?)?/kwh|kg/mwh": (1e-3, 0)},
 }
 _RANGES = {
@@ -29,6 +40,14 @@ _RANGES = {
     "grid_co2": (0, 2, "kg/kWh or g/kWh"),
 }
 COLUMNS = {"temperature": "°C", "sun": "kW/kW", "grid_co2": "kg/kWh"}
+
+
+def spelt_out(profiles: Any) -> Any:
+    """Let the entry `weather` stand for both the temperature and the sun."""
+    if not isinstance(profiles, Mapping) or "weather" not in profiles:
+        return profiles
+    rest = {name: entry for name, entry in profiles.items() if name != "weather"}
+    return dict.fromkeys(("temperature", "sun"), profiles["weather"]) | rest
 
 
 def converted(name: str, values: pd.Series, reading: Reading) -> pd.Series:
@@ -42,6 +61,8 @@ def converted(name: str, values: pd.Series, reading: Reading) -> pd.Series:
             break
     else:
         raise InputError(f"{reading.source}: {name} cannot be in {reading.unit!r}. {advice}")
+    if name == "sun" and re.match("k?wh|[km]?j", unit):  # an energy in each row
+        values = values * (HOUR / reading.step)
     if not values.between(low, high).all():
         raise InputError(
             f"{reading.source}: {name} runs from {values.min():.4g} to {values.max():.4g}, and "
@@ -56,10 +77,10 @@ def _typical_year() -> pd.DataFrame:
 
 
 def with_weather(
-    case: Fields, table: pd.DataFrame, summer_clock: bool = False
+    case: Fields, table: pd.DataFrame, standard: pd.DatetimeIndex | None = None
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     """Add the weather that a table lacks. Also return the figures of the typical year in use."""
-    typical, hours, assumed = _typical_year(), table.index - HOUR * int(summer_clock), {}
+    typical, hours, assumed = _typical_year(), table.index if standard is None else standard, {}
     day = hours.day_of_year - 1 - (hours.is_leap_year & (hours.day_of_year > 59))
     rows = 24 * ((day + 182 * case.southern_hemisphere) % 365) + hours.hour
     for column, name in (("temperature", "mean_temperature"), ("sun", "pv_yield")):

@@ -7,6 +7,7 @@ keeps to a given schedule. An LP then finds the flows.
 import numpy as np
 import pandas as pd
 
+from chplib.studies.site.appraisal.accounts import demand
 from chplib.studies.site.problem import Problem, Sizes
 
 _LEVELS = 25
@@ -47,6 +48,12 @@ def choose_states(
     return states
 
 
+def _gas_for_heat(month: Problem, sizes: Sizes) -> float:
+    """Return the boilers' gas for a kWh of heat, on average over the month's load."""
+    heat = month.hours.heat.clip(1e-9, max(sizes["boiler"], 1e-9))
+    return month.boiler_gas(heat, sizes["boiler"]) / heat.sum()
+
+
 class _Ways:
     """The ways to run each hour, of which the first `off` have the CHP unit off."""
 
@@ -56,11 +63,12 @@ class _Ways:
 
         hours, size, self.boiler = month.hours, sizes["chp"], sizes["boiler"]
         heat, buy, sell = column(hours.heat), column(hours.buy), column(hours.sell)
-        sun, peak = sizes["pv"] * column(hours.sun), guide.bought.max()
+        sun, peak = sizes["pv"] * column(hours.sun), demand(month, guide).max()
+        allowed = peak - month.surge[:, None]  # the mean purchase that sets no new peak
         self.store = month.stores["heat_store"].sized(sizes["heat_store"])
         self.grid = np.linspace(0, sizes["heat_store"], _LEVELS if sizes["heat_store"] else 1)
         self.rises = size * _PEAK_RISES if month.demand_charge else np.zeros(1)
-        self.heat_price = month.gas_price / month.boiler_efficiency
+        self.heat_price = month.gas_price * _gas_for_heat(month, sizes)
         fuel = month.gas_price / month.chp_electric_efficiency + month.chp_running_cost
         # A kWh of heat that is missing takes a larger boiler. Other misses have no cure at all.
         self.penalty = 100 * (fuel + abs(buy).max() + month.chp_start_cost) + month.demand_charge
@@ -73,17 +81,17 @@ class _Ways:
         load = load + pump / column(hours.cop)
         aims = [0 * load, 0 * load + size, load - sun, 0 * load + column(guide.chp)]
         aims += [(heat - pump) / (month.heat_ratio or np.inf)]
-        aims += [load - sun - peak] * bool(month.demand_charge)
+        aims += [load - sun - allowed] * bool(month.demand_charge)
         power = np.hstack([0 * load, *np.clip(aims, month.chp_min_load * size, size)])
         pump, load = (np.tile(each, len(aims) + 1) for each in (pump, load))
 
         need = load - power
-        wanted = np.where(buy < 0, np.maximum(need - sun, np.minimum(need, peak)), 0)
+        wanted = np.where(buy < 0, np.maximum(need - sun, np.minimum(need, allowed)), 0)
         wanted = np.where(sell > 0, -month.export_limit, wanted)
         trade = np.clip(wanted, need - sun, need)  # PV is curtailed where that pays
         beyond = np.maximum(trade - month.import_limit, -month.export_limit - trade).clip(0)
         cost = fuel * power + np.where(trade > 0, buy, sell) * trade + self.ban * beyond
-        above = (trade[:, None] - peak - self.rises[:, None]).clip(0)
+        above = ((trade - allowed)[:, None] - self.rises[:, None]).clip(0)
         cost = cost[:, None] + month.demand_charge * above
 
         # The boiler leaves what heat lacks to the store, makes it, or fills the store as well.

@@ -7,13 +7,17 @@ from chplib.studies.site.problem import Problem
 WEEK = 168
 
 
-def energy_flows(site: Problem, flows: pd.DataFrame) -> pd.Series:
-    """Return the MWh a year from each source to each target. A store shows only its loss."""
+def energy_flows(site: Problem, flows: pd.DataFrame, boiler: float | None = None) -> pd.Series:
+    """Return the MWh a year from each source to each target. A store shows only its loss.
+
+    `boiler` is the size of old and new together. By default it is the least that will do.
+    """
     total = flows.sum() / site.years / 1000
     loads = site.hours[["electricity", "heat"]].sum() / site.years / 1000
     chp_gas = total.chp / site.chp_electric_efficiency
     chp_heat = total.chp * site.heat_ratio
-    boiler_gas = total.boiler / site.boiler_efficiency
+    size = boiler or max(site.old_boiler, flows.boiler.max())
+    boiler_gas = site.boiler_gas(flows.boiler, size) / site.years / 1000
     links = {
         ("PV", "Electricity"): total.pv,
         ("Grid", "Electricity"): total.bought,
