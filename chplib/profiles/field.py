@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 from pydantic import PlainValidator
 
 from chplib.records.parameters import about, from_text
+from chplib.records.replacing import is_among
 from meterfiles.reader_options import READER_OPTIONS
 
 STAND_IN = "stand-in"
@@ -57,11 +59,26 @@ def with_files(profiles: Any, change: Callable[[Path], Any]) -> Any:
     return change(profiles) if isinstance(profiles, Path) else profiles
 
 
+def files_read(values: Mapping[str, Any]) -> list[Path]:
+    """Return the files that a case's fields name, as they were given or once they are checked."""
+    bills = values.get("gas_bills")
+    return _files_in(values.get("profiles")) + _files_in(getattr(bills, "source", None) or bills)
+
+
+def _files_in(value: Any) -> list[Path]:
+    """Any text may be a path. One that is only an option names no file, and so does no harm."""
+    if isinstance(value, str) and value.lstrip().startswith("{"):
+        value = mapping if isinstance(mapping := from_text(value), Mapping) else value
+    if isinstance(value, Mapping):
+        return [file for entry in value.values() for file in _files_in(entry)]
+    with suppress(RuntimeError):  # from a home folder that does not exist
+        return [Path(value).expanduser()] if isinstance(value, str | Path) else []
+    return []
+
+
 def is_input(path: Path, profiles: Any) -> bool:
     """Say whether `profiles` names this file, which a run must then not write over."""
-    files: list[Path] = []
-    with_files(profiles, files.append)
-    return path.exists() and any(map(path.samefile, files))
+    return is_among(path, _files_in(profiles))
 
 
 Profiles = Annotated[Any, PlainValidator(_table_or_path)]

@@ -24,7 +24,7 @@ def on_processes(study: str, points: Sequence[Point], count: int) -> Outcomes:
         worker, point = workers[slot], waiting.pop()
 
         def ask() -> None:
-            done.put((slot, point, worker.solve(study, point.values)))
+            done.put((slot, point, worker.solve(study, point)))
 
         threading.Thread(target=ask, daemon=True).start()
 
@@ -54,7 +54,7 @@ def on_cluster(study: str, points: Sequence[Point], address: str) -> Outcomes:
         raise ChplibError(f"Cannot reach a Dask scheduler at {address!r}: {error}") from None
     with client:
         try:
-            tasks = {client.submit(_task, study, _Opaque(p.values), pure=False): p for p in points}
+            tasks = {client.submit(_task, study, _Opaque(p), pure=False): p for p in points}
         except Exception as error:
             raise ChplibError(_reason(error, client.status, address)) from None
         for task in as_completed(tasks, loop=client.loop):
@@ -79,11 +79,11 @@ def _reason(error: Exception, connection: str, address: str) -> str:
 class _Opaque:
     """Keeps Dask from searching a user's values for its own keys and calls."""
 
-    def __init__(self, values: dict[str, Any]) -> None:
-        self.values = values
+    def __init__(self, point: Point) -> None:
+        self.point = point
 
 
-def _task(study: str, point: _Opaque) -> dict[str, Any]:
+def _task(study: str, wrapped: _Opaque) -> dict[str, Any]:
     """Solve in a process: Pyomo is not thread-safe, and Dask cannot stop a running thread."""
     from distributed import get_worker
 
@@ -91,7 +91,7 @@ def _task(study: str, point: _Opaque) -> dict[str, Any]:
     task = host.state.tasks[host.get_current_task()]
     with ThreadPoolExecutor(1) as pool:
         try:
-            answer = pool.submit(worker.solve, study, point.values)
+            answer = pool.submit(worker.solve, study, wrapped.point)
             while not wait([answer], timeout=0.2).done and task.state != "cancelled":
                 pass
         finally:

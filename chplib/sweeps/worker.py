@@ -5,7 +5,6 @@ daemon, may not start one.
 """
 
 import contextlib
-import math
 import os
 import pickle
 import queue
@@ -19,6 +18,9 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+
+from chplib.sweeps.outcome import outcome_of
+from chplib.sweeps.points import Point
 
 
 class Worker:
@@ -34,10 +36,10 @@ class Worker:
             env={"OMP_NUM_THREADS": "1", **os.environ},  # the points fill the cores already
         )
 
-    def solve(self, study: str, values: dict[str, Any]) -> dict[str, Any]:
+    def solve(self, study: str, point: Point) -> dict[str, Any]:
         assert self.process.stdin and self.process.stdout
         try:
-            pickle.dump((study, values), self.process.stdin)
+            pickle.dump((study, point), self.process.stdin)
             self.process.stdin.flush()
             return pickle.load(self.process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -88,34 +90,7 @@ def serve() -> None:
             shutil.rmtree(sys.argv[1], ignore_errors=True)
             _kill_with_solvers(os.getpid())
 
-    import pandas  # noqa: F401  # a request may hold a table, and two threads must not race to import
-
     threading.Thread(target=listen, daemon=True).start()
     while True:
         pickle.dump(outcome_of(*requests.get()), answers)
         answers.flush()
-
-
-def outcome_of(study: str, values: dict[str, Any]) -> dict[str, Any]:
-    from chplib import studies
-    from chplib.errors import ChplibError, InfeasibleError
-    from chplib.records import parameters
-
-    try:
-        package = studies.load(study)
-        case, settings = parameters.split(values, package.Case, package.Settings)
-        result = package.solve(case, **dict(settings))
-        proof = {"objective": result.objective, "bound": result.bound, "proven_gap": result.gap}
-        figures = {**proof, "seconds": result.seconds, **result.key_figures()}
-    except InfeasibleError as error:
-        return {"status": "infeasible", "error": str(error)}
-    except Exception as error:  # one point must not end the sweep
-        return {
-            "status": "failed",
-            "error": str(error) if isinstance(error, ChplibError) else repr(error),
-        }
-    defined = {n: v for n, v in figures.items() if isinstance(v, str) or math.isfinite(v)}
-    return {
-        "status": result.status,
-        **{n: v if isinstance(v, str) else float(v) for n, v in defined.items()},
-    }

@@ -12,13 +12,14 @@ import psutil
 import pytest
 
 pytestmark = pytest.mark.notebook
+EARLIER = '{"study": "expansion", "parameters": {}, "values": {}, "claims": []}'
 
 
 @pytest.fixture
 def earlier(tmp_path):
     folder = tmp_path / "out"
     folder.mkdir()
-    (folder / "results.json").write_text("earlier")
+    (folder / "results.json").write_text(EARLIER)
     return folder
 
 
@@ -31,7 +32,7 @@ def test_a_failed_run_says_why_and_leaves_earlier_results(chplib, earlier):
     assert done.returncode == 1
     assert "MW of heat in year 1" in done.stderr
     assert "Traceback" not in done.stderr
-    assert contents(earlier) == {"results.json": "earlier"}
+    assert contents(earlier) == {"results.json": EARLIER}
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send these signals to one process")
@@ -56,7 +57,7 @@ def test_an_interrupted_run_leaves_earlier_results_and_no_solver(earlier, stop):
     assert process.returncode != 0
     assert "Earlier results are intact" in messages
     assert "Traceback" not in messages
-    assert contents(earlier) == {"results.json": "earlier"}
+    assert contents(earlier) == {"results.json": EARLIER}
     _, alive = psutil.wait_procs(children, timeout=20)
     assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
 

@@ -1,6 +1,7 @@
 """All that a notebook calls: read its parameters, show its results and store them."""
 
 import ast
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
@@ -8,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from chpbook.scoring import outputs
 from chpbook.scoring.results_file import PROFILE_TABLE, Record
 from chpbook.scoring.scorecard import Claim
 from chpbook.showing import tables
@@ -25,7 +27,7 @@ from chpbook.showing.comparison import (
 from chpbook.showing.display import listing, say, show_figure, show_proofs, show_source, show_table
 from chpbook.showing.own_data import show_own_data
 from chpbook.style import use_book_style
-from chplib.profiles.field import is_input
+from chplib.profiles.field import files_read
 from chplib.records import parameters
 from chplib.records.csv_files import write_csv
 from chplib.records.provenance import reconstructed_fields
@@ -69,7 +71,15 @@ def begin(study: ModuleType, namespace: Mapping[str, Any]) -> tuple[Any, Any]:
     if "stand_in" in values:  # a notebook without it was written for the blind one
         left_open = [n for n in reconstructed_fields(study.Case.study) if values.get(n) is None]
         values = with_stand_in({n: v for n, v in values.items() if n not in left_open})
-    return parameters.split(values, study.Case, study.Settings)
+    case, settings = parameters.split(values, study.Case, study.Settings)
+    if folder := _folder(namespace.get("output_dir")):
+        outputs.require_room(folder, outputs.of_notebook(case), files_read(dict(case)))
+    return case, settings
+
+
+def _folder(output_dir: Any) -> Path | None:
+    # papermill reads a name such as 2027 as a number.
+    return None if output_dir in ("", None) else Path(str(output_dir))
 
 
 def stacked(parts: Mapping[Any, pd.DataFrame], *keys: str) -> pd.DataFrame:
@@ -85,23 +95,30 @@ def save(
     values: Mapping[str, Any],
     claims: list[Claim],
     results: Mapping[str, pd.DataFrame],
+    texts: Mapping[str, str] | None = None,
 ) -> None:
-    """Write `results.json` and a CSV file for each table, unless `output_dir` is empty."""
-    if output_dir in ("", None):
+    """Write `results.json`, a CSV file for each table, and `texts` by their file names.
+
+    An empty `output_dir` writes nothing.
+    """
+    if (out := _folder(output_dir)) is None:
         return
-    folder = Path(str(output_dir))  # papermill reads a name such as 2027 as a number
-    folder.mkdir(parents=True, exist_ok=True)
     if isinstance(run[0], StudyCase):  # only a paper's study reduces its hours, and is scored
         if reduction := run[0].reduction():
             results = {**results, "reduction": reduction.errors}
         results = {**results, "scorecard": pd.DataFrame([claim.model_dump() for claim in claims])}
-    if not is_input(folder / PROFILE_TABLE, run[0].profiles):
-        write_csv(run[0].profile_table(), folder / PROFILE_TABLE)
-    for name, table in results.items():
-        write_csv(table, folder / f"{name}.csv")
-    Record(
+    record = Record(
         study=tables.name_of(study),
         parameters=parameters.as_json(*run),
         values=dict(values),
         claims=claims,
-    ).write(folder)
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_csv(run[0].profile_table(), folder / PROFILE_TABLE)
+        for name, table in results.items():
+            write_csv(table, folder / f"{name}.csv")
+        for name, text in (texts or {}).items():
+            (folder / name).write_text(text, encoding="utf-8")
+        record.write(folder)
+        outputs.publish(folder, out, files_read(dict(run[0])))

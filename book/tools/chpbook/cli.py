@@ -8,7 +8,8 @@ import re
 import signal
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -33,8 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ChplibError, OSError) as error:
         print(f"chplib: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("chplib: Interrupted. Earlier results are intact.", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        print("chplib: Interrupted.", *getattr(interrupt, "__notes__", ()), file=sys.stderr)
         return 130
     finally:
         for stop, handler in previous.items():
@@ -149,14 +150,42 @@ def _values(arguments: argparse.Namespace) -> dict[str, Any]:
     return values | {name: _WORDS.get(text, text) for name, text in arguments.parameters}
 
 
+@contextmanager
+def _saying_what_is_left(result: Path) -> Iterator[None]:
+    """Add to an interrupt whether the results were replaced. They change together, so one tells."""
+
+    def state() -> tuple[int, int] | None:
+        try:
+            status = Path(os.path.realpath(result)).stat()
+        except OSError:
+            return None
+        return status.st_ino, status.st_mtime_ns
+
+    before = state()
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        complete = f"The new results in {result.parent} were already complete."
+        interrupt.add_note("Earlier results are intact." if state() == before else complete)
+        raise
+
+
 def _run(arguments: argparse.Namespace) -> None:
+    out = arguments.out or Path("results", arguments.study)
+    with _saying_what_is_left(out / "results.json"):
+        _run_into(out, arguments)
+
+
+def _run_into(out: Path, arguments: argparse.Namespace) -> None:
     from chpbook.running import runner, terminal
 
-    out, values = arguments.out or Path("results", arguments.study), _values(arguments)
+    values = _values(arguments)
     case, _ = runner.checked(arguments.study, values)
     for line in terminal.what_was_read(case):
         print(line, flush=True)
-    record = runner.run(arguments.study, values, out, arguments.exercises)
+    record = runner.run(
+        arguments.study, values, out, arguments.exercises, arguments.parameters_file
+    )
     print(*terminal.outcome(case, record, out), sep="\n")
     print(
         f"Open {out / arguments.study}.html. The notebook, tables and results.json are beside it."
@@ -192,8 +221,14 @@ def _inspect(arguments: argparse.Namespace) -> None:
 
 
 def _sweep(arguments: argparse.Namespace) -> None:
+    out = arguments.out or Path("results", f"{arguments.study}-sweep")
+    with _saying_what_is_left(out / "sweep.csv"):
+        _sweep_into(out, arguments)
+
+
+def _sweep_into(out: Path, arguments: argparse.Namespace) -> None:
     from chplib.records.parameters import from_text
-    from chplib.sweeps.points import stand_in_of
+    from chplib.sweeps.folder import stand_in_of
     from chplib.sweeps.run import run_sweep
 
     grid = {}
@@ -209,15 +244,23 @@ def _sweep(arguments: argparse.Namespace) -> None:
             ]
         )
         grid[name] = [_WORDS.get(item, item) if isinstance(item, str) else item for item in items]
-    out = arguments.out or Path("results", f"{arguments.study}-sweep")
-    fixed = _values(arguments)
-    default = stand_in_of(out, "reconstructed")
-    table = run_sweep(
-        arguments.study, grid, out, fixed, default, arguments.workers, arguments.scheduler
-    )
-    from chpbook.sweeps import save_plot  # seaborn is slow to load, and a refusal should not wait
 
-    save_plot(table, list(grid), arguments.study, out)
+    def draw(table: Any, folder: Path) -> None:
+        from chpbook.sweeps import save_plot  # seaborn is slow, and a refusal should not wait
+
+        save_plot(table, list(grid), arguments.study, folder)
+
+    table = run_sweep(
+        arguments.study,
+        grid,
+        out,
+        _values(arguments),
+        stand_in_of(out, "reconstructed"),
+        arguments.workers,
+        arguments.scheduler,
+        draw,
+        arguments.parameters_file,
+    )
     unsolved = table[table.error.notna()]
     for _, row in unsolved.head(10).iterrows():
         print(

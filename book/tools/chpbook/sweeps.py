@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from chpbook.style import panels
 from chplib import studies
 from chplib.records.parameters import unit_of
+from chplib.sweeps.folder import PLOT
 from chplib.sweeps.run import run_sweep
 
 __all__ = ["sweep"]
@@ -34,13 +35,15 @@ def sweep(
     `parameters` are the same at every point. Points that `out` holds already are not solved again.
     They run on `workers` local processes, or on the Dask cluster at `scheduler`.
     """
-    table = run_sweep(study, grid, Path(out), parameters or {}, "blind", workers, scheduler)
-    save_plot(table, list(grid), study, Path(out))
-    return table
+
+    def draw(table: pd.DataFrame, folder: Path) -> None:
+        save_plot(table, list(grid), study, folder)
+
+    return run_sweep(study, grid, Path(out), parameters or {}, "blind", workers, scheduler, draw)
 
 
 def save_plot(table: pd.DataFrame, varied: list[str], study: str, out: Path) -> None:
-    plot(table, varied, study).savefig(out / "sweep.png", dpi=130)
+    plot(table, varied, study).savefig(out / PLOT, dpi=130)
 
 
 def plot(table: pd.DataFrame, varied: list[str], study: str) -> Figure:

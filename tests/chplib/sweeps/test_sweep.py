@@ -121,7 +121,7 @@ def test_a_worker_takes_its_requests_off_standard_input(tmp_path):
 
 
 def test_a_newer_folder_is_left_alone(tmp_path):
-    (tmp_path / "sweep.json").write_text('{"format_version": 3, "study": "expansion"}')
+    (tmp_path / "sweep.json").write_text('{"format_version": 4, "study": "expansion"}')
     with pytest.raises(InputError, match="Upgrade chplib"):
         sweep("expansion", {"years": [1]}, tmp_path)
 

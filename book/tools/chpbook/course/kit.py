@@ -54,7 +54,9 @@ def _require_same_course(path: Path, record: dict[str, int]) -> None:
         stored = json.loads(path.read_bytes())
         version, seed = stored["format_version"], stored["seed"]
     except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is not the record of a chplib course.") from None
+        raise InputError(
+            f"{path} is not the record of a chplib course. Choose another folder, or move it."
+        ) from None
     if version != FORMAT:
         raise InputError(f"{path} has format_version {version!r}, and this chplib reads {FORMAT}.")
     if seed != record["seed"]:

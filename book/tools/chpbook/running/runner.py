@@ -1,15 +1,16 @@
 """Execute a study's notebook, and put its results in place only once all of them exist."""
 
-import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from chpbook.scoring import results_file
-from chpbook.scoring.results_file import PROFILE_TABLE, Record
-from chplib import errors, studies
-from chplib.profiles.field import is_input, with_files
+from pydantic_core import to_jsonable_python
+
+from chpbook.scoring import outputs
+from chpbook.scoring.results_file import Record
+from chplib import studies
+from chplib.profiles.field import files_read, with_files
 from chplib.records import parameters
 from chplib.records.resources import notebook_path
 
@@ -20,14 +21,23 @@ def checked(study: str, values: Mapping[str, Any]) -> tuple[Any, Any]:
     return parameters.split(package.Case.of_run(values), package.Case, package.Settings)
 
 
-def run(study: str, values: Mapping[str, Any], out: Path, exercises: bool = False) -> Record:
+def run(
+    study: str,
+    values: Mapping[str, Any],
+    out: Path,
+    exercises: bool = False,
+    parameter_files: Iterable[Path] = (),
+) -> Record:
     """Check the parameters, run the notebook, and write the results to `out`."""
     case, settings = checked(study, values)
     plain = parameters.as_json(case, settings)
     injected = {name: value for name, value in plain.items() if name in (*values, "stand_in")}
     if injected.get("profiles"):
         injected["profiles"] = with_files(case.profiles, lambda p: str(p.resolve()))
-    _check_writable(out)
+    if bills := getattr(getattr(case, "gas_bills", None), "source", None):
+        injected["gas_bills"] = to_jsonable_python(dict(bills))  # the page says how they were read
+    read = [*parameter_files, *files_read(dict(case))]
+    outputs.require_room(out, [*outputs.of_notebook(case), *outputs.of_runner(study)], read)
     # These take seconds to load, which a refusal should not wait for.
     import nbformat
 
@@ -39,29 +49,4 @@ def run(study: str, values: Mapping[str, Any], out: Path, exercises: bool = Fals
         notebook = execute(notebook_path(study), {**injected, "output_dir": "."}, folder, exercises)
         nbformat.write(notebook, folder / f"{study}.ipynb")
         (folder / f"{study}.html").write_text(render_page(notebook), encoding="utf-8")
-        if is_input(out / PROFILE_TABLE, case.profiles):
-            (folder / PROFILE_TABLE).unlink()
-        _publish(folder, out)
-    return Record.read(out)
-
-
-def _check_writable(out: Path) -> None:
-    existing = next(
-        folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists()
-    )
-    try:
-        tempfile.TemporaryFile(dir=existing).close()
-    except OSError as error:
-        raise errors.InputError(f"Cannot write results to {out}: {error.strerror}.") from None
-
-
-def _publish(folder: Path, out: Path) -> None:
-    """Copy everything beside its target first, so that a full disk replaces nothing."""
-    out.mkdir(parents=True, exist_ok=True)
-    files = sorted(folder.iterdir(), key=lambda file: file.name == results_file.NAME)
-    if blocked := [file.name for file in files if (out / file.name).is_dir()]:
-        raise errors.InputError(f"Cannot write results to {out}: {blocked[0]} is a folder.")
-    with tempfile.TemporaryDirectory(dir=out, prefix=".incoming-") as incoming:
-        copies = [Path(shutil.copy(file, incoming)) for file in files]
-        for copy in copies:
-            copy.replace(out / copy.name)
+        return outputs.publish(folder, out, read)

@@ -16,13 +16,17 @@ PROFILE_TABLE = "profile_table.csv"
 
 
 class Record(BaseModel):
-    """The parameters of a run, its figures by name, and its scorecard."""
+    """The parameters of a run, its figures by name, and its scorecard.
+
+    `files` has the hash of each file that runs wrote beside it. Releases 1 and 2 kept none.
+    """
 
     format_version: int = FORMAT
     study: str
     parameters: dict[str, Any]
     values: dict[str, float]
     claims: list[Claim]
+    files: dict[str, str] | None = None
 
     @field_validator("values", mode="before")
     @classmethod
@@ -41,7 +45,8 @@ class Record(BaseModel):
         return self.parameters.get("stand_in", "blind")
 
     def write(self, folder: Path) -> None:
-        (folder / NAME).write_text(self.model_dump_json(indent=1) + "\n", encoding="utf-8")
+        text = self.model_dump_json(indent=1, exclude={"files"} if self.files is None else None)
+        (folder / NAME).write_text(text + "\n", encoding="utf-8")
 
     @classmethod
     def read(cls, path: Path) -> "Record":
