@@ -27,7 +27,7 @@ def shared():
 @pytest.fixture
 def file(tmp_path):
     def write(text, encoding="utf-8", name="load.csv"):
-        (tmp_path / name).write_text(text, encoding=encoding)
+        (tmp_path / name).write_text(text, encoding=encoding, newline="")
         return tmp_path / name
 
     return write

@@ -14,8 +14,8 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           # Both go on the path. The last is `python`, on which the old pips still run.
           python-version: |
@@ -33,12 +33,11 @@ jobs:
     continue-on-error: ${{ matrix.os != 'ubuntu-latest' }}
     timeout-minutes: 90
     steps:
-      - run: git config --global core.autocrlf false  # tests compare the bytes of frozen data
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with:
           node-version: "22"
       - if: runner.os == 'Linux'
@@ -49,3 +48,5 @@ jobs:
       - run: chplib params expansion
       - run: chplib run expansion -p years 3 --out results/three-years
       - run: python -m pytest -n 2
+        env:
+          PYTHONUTF8: "1"  # the tests read pages as text; the steps above keep Windows' code page

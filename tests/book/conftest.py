@@ -1,10 +1,10 @@
-"""The built book, and a Chromium that reads it with no network."""
+"""The built book, and a Chromium or Chrome that reads it with no network."""
 
 import os
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
 
 def require(tool):
@@ -34,9 +34,20 @@ def site(root, default_runs, chplib):
 
 @pytest.fixture(scope="module")
 def browser():
-    require("chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        yield launch(playwright.chromium)
+
+
+def launch(chromium):
+    """GitHub's Windows and macOS runners have only Chrome, which Playwright finds by itself."""
+    if path := shutil.which("chromium"):
+        return chromium.launch(executable_path=path)
+    try:
+        return chromium.launch(channel="chrome")
+    except Error:
+        if os.environ.get("CI"):
+            raise
+        pytest.skip("neither chromium is on the PATH, nor is Chrome installed")
 
 
 @pytest.fixture

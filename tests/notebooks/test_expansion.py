@@ -1,5 +1,6 @@
 import html
 import json
+import os
 import shutil
 
 import nbformat
@@ -68,6 +69,7 @@ def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
         plain_papermill(tmp_path, yaers=3)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no such file name")
 def test_a_real_year_gives_both_plans_and_its_name_stays_text(shared, chplib, tmp_path):
     name = '<img src=x> "it\'s" {a} $b$.csv'
     shutil.copy(shared / "data/clean/district_2019.csv", tmp_path / name)

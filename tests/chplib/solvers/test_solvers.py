@@ -152,9 +152,8 @@ def without_the_wheel(monkeypatch):
     solvers.cbc_path.cache_clear()
 
 
-def test_falls_back_to_cbc_on_the_path(without_the_wheel, monkeypatch, tmp_path):
-    (tmp_path / without_the_wheel.name).symlink_to(without_the_wheel)
-    monkeypatch.setenv("PATH", str(tmp_path))
+def test_falls_back_to_cbc_on_the_path(without_the_wheel, monkeypatch):
+    monkeypatch.setenv("PATH", str(without_the_wheel.parent))
     model, _ = dispatch_lp(0)
     with pytest.warns(UserWarning, match="wheel is not installed"):
         assert solvers.solve(model).solver == "cbc"
