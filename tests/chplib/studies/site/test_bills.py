@@ -1,4 +1,6 @@
 import calendar
+import pickle
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -84,3 +86,15 @@ def test_unclear_bills_are_refused(tmp_path, header, row, months, message):
     (tmp_path / "b.csv").write_text("\n".join([header, *rows]))
     with pytest.raises(InputError, match=message):
         checked(profiles=loads(heat=None), gas_bills=str(tmp_path / "b.csv"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_bills_from_a_file_keep_their_source_and_notes(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "b.csv").write_text("\n".join(map(str, ["gas", *BILLS])))
+    case = site.Case(profiles=loads(heat=None), gas_bills="{file: b.csv, unit: kWh}")
+    again = pickle.loads(pickle.dumps(case.replace(gas_price=0.1))).gas_bills
+    assert again.source == {"file": str(Path.cwd() / "b.csv"), "unit": "kWh"}
+    assert again.notes[0].startswith("b.csv: The gas is 'gas', in kWh")
+    assert hash(case) == hash(case.replace(gas_bills=BILLS))
+    assert parameters.as_json(case)["gas_bills"] == BILLS
