@@ -1,4 +1,4 @@
-"""One known series, written in random layouts and units, gives its own kWh or a refusal."""
+"""One known series, written in random layouts, units and clocks, comes back or gives a refusal."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,9 @@ import pytest
 
 from chplib.errors import InputError
 from chplib.profiles import read_series
+from meterfiles.options import Options
+from meterfiles.series import read_columns
+from meterfiles.sheet import sheet_of
 
 # The kWh in one of a unit, or in an hour of it.
 ENERGIES = {"kWh": 1, "Wh": 1e-3, "MWh": 1e3, "MJ": 1 / 3.6, "GJ": 1e3 / 3.6, "Gcal": 1163}
@@ -105,3 +108,61 @@ def test_the_same_energy_or_a_refusal(file):
                 assert series.sum() * hours == pytest.approx(expected), (seed, text[:200])
         outcomes.append(read)
     assert np.mean(outcomes) > 0.8
+
+
+ZONES = ["Europe/Paris", "Europe/Lisbon", "America/Chicago", "America/St_Johns", "America/Havana"]
+ZONES += ["Australia/Adelaide", "Pacific/Auckland", "America/Santiago", "Asia/Jerusalem"]
+ZONES += ["Africa/Cairo", "Asia/Beirut", "Atlantic/Azores"]
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_any_clock_gives_each_value_its_local_time(file, seed):
+    rng, zone = np.random.default_rng(seed), ZONES[seed % len(ZONES)]
+    first = pd.Timestamp("2023-02-20") + pd.Timedelta(days=int(rng.choice([0, 150])))
+    starts = pd.date_range(first, periods=24 * 270, freq="h", tz=zone)
+    marks, offsets, named = rng.choice(["start", "end"]), rng.random() < 0.3, rng.random() < 0.3
+    shown = starts + pd.Timedelta(hours=int(marks == "end"))
+    values = rng.uniform(5, 20, len(starts)).round(2)
+    stamps = shown.astype(str) if offsets else shown.tz_localize(None).astype(str)
+    rows = [f"{stamp},{value}" for stamp, value in zip(stamps, values, strict=True)]
+    sheet = sheet_of(file("\n".join([f"{marks},heat (kW)", *rows[:: rng.choice([1, -1])]])))
+    reading = read_columns(sheet, [1], Options(timezone=zone if named else None))
+    clock = reading.values.index.tz_localize(None) if reading.clock is None else reading.clock
+    assert reading.values.tolist() == values.tolist()
+    assert clock.tolist() == starts.tz_localize(None).tolist()
+
+
+# The rows above the data, and a row of it. `t` is the hour's start, and `end` counts from 1.
+WEATHER = {
+    "stamps": ("time,temperature (C)", "{t:%d.%m.%Y %H:%M},{air}"),
+    "hour ending": ("Date,Time,temperature (°C)", "{t:%m/%d/%Y},{end:02}:00,{air}"),
+    "parts": ("YY,MM,DD,hh,mm,Temperature", "{t:%y,%m,%d,%H,%M},{air}"),
+    "no year": ("Month,Day,Hour,temperature [degC]", "{t.month},{t.day},{end},{air}"),
+    "TMY3": (
+        "1,Town,XX,-5,36,-80,9\nDate (MM/DD/YYYY),Time (HH:MM),Dry-bulb (C)",
+        "{t:%m/%d/%Y},{end:02}:00,{air}",
+    ),
+    "PVGIS": ("Latitude (decimal degrees): 45\ntime(UTC),T2m", "{t:%Y%m%d:%H}10,{air}"),
+    "NSRDB": (
+        "Source,Latitude,Longitude,Time Zone\nNSRDB,40,-105,-7\n"
+        "Year,Month,Day,Hour,Minute,Temperature",
+        "{t:%Y,%m,%d,%H},30,{air}",
+    ),
+}
+
+
+@pytest.mark.parametrize(("seed", "layout"), list(enumerate(WEATHER)))
+def test_any_typical_year_keeps_each_value_on_its_day_and_hour(file, seed, layout):
+    rng, (top, row) = np.random.default_rng(seed), WEATHER[layout]
+    hours = pd.date_range("2001", periods=8760, freq="h")
+    years, air = rng.integers(1991, 2021, 12), rng.normal(10, 8, 8760).round(1)
+    rows = [
+        row.format(t=t.replace(year=years[t.month - 1]), end=t.hour + 1, air=value)
+        for t, value in zip(hours.to_pydatetime(), air, strict=True)
+    ]
+    text = "\n".join([top, *rows]).replace(",", rng.choice([",", ";", "\t"]))
+    sheet = sheet_of(file(text))
+    reading = read_columns(sheet, sheet.matching("temperature"), Options())
+    assert reading.typical
+    assert reading.values.tolist() == air.tolist()
+    assert (reading.values.index.tz_localize(None) == hours).all()

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from meterfiles import time_headers
+from meterfiles import time_headers, typical_years
 from meterfiles.errors import InputError
 from meterfiles.sheet import Sheet
 
@@ -67,8 +67,12 @@ def as_stamps(cells: pd.Series, code: str | float) -> pd.Series:
 
 
 def joined_dates(sheet: Sheet, columns: list[int]) -> pd.Series:
-    """Write the columns of the year, the month and the day as one date."""
-    year, month, day = (numbers_in(sheet.cells[column]) for column in columns)
+    """Write the columns of any year, the month and the day as one date."""
+    *years, month, day = (numbers_in(sheet.cells[column]) for column in columns)
+    if not years:
+        dates = typical_years.on_one_year(month, day)
+        return pd.Series(dates.strftime("%Y-%m-%d"), month.index).fillna("")
+    year = years[0]
     year = year.mask(year < 70, year + 2000).mask(year.between(70, 99), year + 1900)
     return year.map("{:g}-".format) + month.map("{:g}-".format) + day.map("{:g}".format)
 

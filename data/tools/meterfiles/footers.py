@@ -37,6 +37,8 @@ def _is_bare(row: list[Any]) -> bool:
 def _may_be_footer(row: list[Any], first: list[Any], date_column: int | None) -> bool:
     label = str(next(cell for cell in row if cell != ""))
     if date_column is None:  # where the first column holds names, "mean" may be one of them
+        if _is_legend(row, first):
+            return True
         return bool(_LABEL.match(label)) and kind_of(first[0]) in ("number", "time")
     kinds = list(map(kind_of, row))
     if kinds[date_column:][:1] in (["date"], ["stamp"]):
@@ -44,6 +46,12 @@ def _may_be_footer(row: list[Any], first: list[Any], date_column: int | None) ->
     if _is_bare(row):
         return row[date_column:][:1] in ([""], ["-"], []) and "time" not in kinds
     return bool(_LABEL.match(label)) or not (re.match(r"\d", label) or "number" in kinds)
+
+
+def _is_legend(row: list[Any], first: list[Any]) -> bool:
+    """Say whether a row is only words, below rows that begin with a stamp such as 20240131:1300."""
+    words = all(kind_of(cell) in ("text", "empty") for cell in row)
+    return words and not str(row[0])[:1].isdecimal() and bool(re.match(r"\d{8}", str(first[0])))
 
 
 def _readings(rows: list[list[Any]], column: int) -> list[np.ndarray]:

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from meterfiles import registers, selection, units
+from meterfiles import gaps, registers, selection, units, weather
+from meterfiles.bad_readings import without_bad_readings
 from meterfiles.errors import InputError
 from meterfiles.numbers import read_numbers
 from meterfiles.options import Options
@@ -49,12 +50,12 @@ class Reading:
 
 
 def read_series(path: str | Path, column: Column | None = None, **options: Any) -> pd.Series:
-    """Read one column of a CSV, TSV or xlsx file, on evenly spaced interval starts.
+    """Read one column of a table, a NEM12 or a weather file, on evenly spaced interval starts.
 
-    Power and energy come back as mean power in kW. A price, or a column with no unit, comes back
-    as it stands. `column` is a header, a number from 1, or a list of them to sum. The `options`
-    settle what the file leaves open: `unit`, `timezone`, `dayfirst`, `stamps`, `decimal`, `gaps`,
-    `cumulative`, `sheet`, `where`.
+    Power and energy come back as mean power in kW. A price, weather, or a column with no unit,
+    comes back as it stands. `column` is a header, a number from 1, or a list of them to sum. The
+    `options` settle what the file leaves open: `unit`, `timezone`, `dayfirst`, `stamps`, `decimal`,
+    `gaps`, `cumulative`, `sheet`, `where`.
     """
     checked = Options.checked(**options)
     sheet = selection.picked(sheet_of(Path(path).expanduser(), checked.sheet), checked)
@@ -66,7 +67,16 @@ def read_series(path: str | Path, column: Column | None = None, **options: Any) 
         priced = reading.unit and not units.units_in(reading.header)
         name = f"{reading.header} [{reading.unit}]" if priced else reading.header
         return reading.values.rename(name).copy()
+    if holds_weather(sheet, reading):
+        return reading.values.rename(reading.header).copy()
     return reading.kilowatts().rename(f"{units.without_unit(reading.header)} [kW]")
+
+
+def holds_weather(sheet: Sheet, reading: Reading) -> bool:
+    """Say whether a reading has a unit such as °C or W/m2, which is not meant to give kW."""
+    of_station = bool(sheet.standard and sheet.standard.weather)
+    about_weather = of_station or weather.is_weather(reading.header, reading.unit)
+    return about_weather and not units.is_physical(reading.unit)
 
 
 def value_columns(sheet: Sheet, options: Options) -> list[int]:
@@ -74,6 +84,8 @@ def value_columns(sheet: Sheet, options: Options) -> list[int]:
     others = [i for i in range(len(sheet.headers)) if not stamps or i not in stamps.columns]
     if stamps:  # hourly stamps in several columns may have no use for their minutes
         others = [i for i in others if sheet.headers[i].casefold() not in ("minute", "second")]
+    if sheet.standard and not sheet.standard.weather:  # a register may cover only a few days
+        return others
     full = [i for i in others if sheet.kind(i) == "number"]
     sparse = [i for i in others if sheet.headers[i] and sheet.kind(i) in ("text", "empty")]
     # A tariff's column is empty most of the time, but fills the gaps of another.
@@ -127,7 +139,7 @@ def refuse_one_tariff(sheet: Sheet, column: int, name: str, options: Options) ->
 
 
 def read_columns(sheet: Sheet, columns: list[int], options: Options, load: str = "") -> Reading:
-    """Return the sum of some columns. With the name of a `load`, a value below 0 is refused."""
+    """Return the sum of some columns. With the name of a `load`, no value may be below 0."""
     parts = [_read_column(sheet, column, tuple(columns), options, load) for column in columns]
     return parts[0] if len(parts) == 1 else _summed(parts)
 
@@ -144,8 +156,10 @@ def _summed(parts: list[Reading]) -> Reading:
     notes = [note for part in parts for note in part.notes]
     if len(table) < max(len(part.values) for part in parts):
         notes.append(f"Only the {len(table):,} intervals that all columns share are summed.")
+    shared = first.values.index.get_indexer(table.index)
     return replace(
         first,
+        clock=None if first.clock is None else first.clock[shared],
         header=" + ".join(units.without_unit(part.header) for part in parts),
         unit=first.unit if alike else "kW",
         values=table.sum(axis=1),
@@ -157,6 +171,9 @@ def _summed(parts: list[Reading]) -> Reading:
 def _read_column(
     sheet: Sheet, column: int, summed: Sequence[int], options: Options, load: str
 ) -> Reading:
+    standard = sheet.standard
+    if standard and not standard.weather:  # each register has a span of its own
+        sheet = replace(sheet, cells=sheet.cells[sheet.cells[column].ne("").to_numpy()])
     header, stamps = sheet.headers[column], read_stamps(sheet, options.dayfirst)
     if stamps:
         selection.refuse_several_registers(sheet, stamps, column)
@@ -184,16 +201,20 @@ def _read_column(
                 f"{sheet.quote(blank[garbled.argmax()], column)} is neither a number nor a gap. "
                 "Correct it, or set the option decimal."
             )
-    may_count = options.cumulative is None and (units.is_energy(unit) or (not unit and line))
+    may_count = (
+        not standard
+        and options.cumulative is None
+        and (units.is_energy(unit) or (not unit and line))
+    )
     if may_count and registers.looks_like_register(values.dropna(), header):
         raise InputError(
             f"{sheet.where(rows[0])}: {header!r} hardly ever falls. Is it a meter's running total? "
             "Set the option cumulative to True or False."
             + ("" if unit else " A running total also needs the option unit, such as kWh.")
         )
-    if load and (values < 0).any():
-        at = rows[(values < 0).argmax()]
-        raise InputError(f"{sheet.where(at)}: {load} is negative ({numbers[at]:g}).")
+    values = without_bad_readings(
+        values, load, units.is_price(unit), options, lambda at: sheet.where(rows[at]), notes
+    )
     positions = pd.Series(rows, values.index)
     if line:
         values = values.asfreq(step).rename_axis("time")
@@ -204,20 +225,33 @@ def _read_column(
                 f"{sheet.source}: {header!r} is not a running total of energy, as far as its unit "
                 f"({unit or 'none'}) shows. If it is one, set the option unit to one like kWh."
             )
+        if values.hasnans:
+            notes.append(gaps.longest(values, step))
         values = registers.energy_used(
             values, options.gaps, lambda label: sheet.where(positions[label]), notes
         )
     elif values.hasnans:
-        missing = int(values.isna().sum())
-        zeros = options.gaps == "zero"
-        values = values.fillna(0) if zeros else values.interpolate(limit_direction="both")
-        notes.append(f"{missing:,} missing values of {len(values):,} are filled ({options.gaps}).")
-    notes, summer_clock = [*sheet.notes, *notes, *advice], bool(line and line.summer_clock)
-    return Reading(sheet.source, header, unit, values, step, notes, summer_clock)
+        values = gaps.filled(values, step, options.gaps, notes)
+    if standard and header in standard.column_notes:
+        notes.append(standard.column_notes[header])
+    return Reading(
+        sheet.source,
+        header,
+        unit,
+        values,
+        step,
+        [*sheet.notes, *notes, *advice],
+        summer_clock=bool(line and line.summer_clock),
+        clock=line.clock(values.index) if line else None,
+        longitude=standard.longitude if standard else None,
+        typical=bool(stamps and stamps.typical),
+    )
 
 
 def _unit(sheet: Sheet, column: int) -> str:
     """Look in the header, in the nearest column of units, above the column, and in all titles."""
+    if sheet.standard:  # the brackets of PVGIS's G(i) are a part of its name
+        return "".join(re.findall(r" \((.*)\)$", sheet.headers[column]))
 
     def holds_units(other: int) -> bool:
         cells = sheet.cells[other].head(50).astype(str).unique()

@@ -13,9 +13,21 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from meterfiles import day_rows, encodings, files, footers, limits, units
+from meterfiles import (
+    blocks,
+    day_rows,
+    encodings,
+    files,
+    footers,
+    limits,
+    nem12,
+    units,
+    weather,
+    weather_formats,
+)
 from meterfiles.errors import InputError, nearest
 from meterfiles.patterns import kind_of
+from meterfiles.standard import Standard
 
 _NO_UNIT = re.compile(r"[-–—−_=/.\s]*")
 T = TypeVar("T")
@@ -32,8 +44,9 @@ class Sheet:
     encoding: str = ""
     separator: str = ""
     notes: tuple[str, ...] = ()
-    from_index: bool = False  # the last column is a DataFrame's index of interval starts
+    from_index: bool = False  # the last column holds interval starts, as a DataFrame's index does
     day_rows: str = ""  # "start" or "end": columns 0 and 1 are the date and that minute of the day
+    standard: Standard | None = None
     memo: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def where(self, position: int) -> str:
@@ -129,17 +142,30 @@ def _of_frame(table: pd.DataFrame) -> Sheet:
 
 @lru_cache(4)
 def _of_file(source: str, name: str | None, raw: bytes) -> Sheet:
+    if re.match(rb'(\xef\xbb\xbf)?\s*\{\s*"', raw):
+        found = weather.as_standard(weather_formats.pvgis_json(raw, source), source)
+        return _of_standard(source, found, "JSON", "")
     rows, encoding, separator = files.read_rows(raw, source, name)
     if not rows:
         raise InputError(f"{source} is empty.")
+    if meters := nem12.read_nem12(rows, source):
+        return _of_standard(source, meters, encoding, separator)
+    if station := weather_formats.recognised(rows, source):
+        return _of_standard(source, weather.as_standard(station, source), encoding, separator)
     lines, body = list(rows), list(rows.values())
     if unfolded := _of_day_rows(source, lines, body):
         return replace(unfolded, encoding=encoding, separator=separator)
     first, date_column = _first_data_row([list(map(kind_of, row)) for row in body[:400]])
+    if first < len(body):
+        lines, body, first, later_titles, notes = blocks.joined(
+            source, lines, body, first, date_column
+        )
     if first == len(body):
         raise InputError(f"{source} has no rows below its header.")
-    data, notes = footers.without_footer(lines[first:], body[first:], date_column)
+    data, footer = footers.without_footer(lines[first:], body[first:], date_column)
+    notes += (*blocks.rows_left_above(source, lines, body, first), *footer)
     headers, titles = _header(body[:first], body[first])
+    titles += later_titles
     for line, row in data.items():
         if len(row) > len(headers) and any(cell != "" for cell in row[len(headers) :]):
             raise InputError(
@@ -152,6 +178,14 @@ def _of_file(source: str, name: str | None, raw: bytes) -> Sheet:
     return Sheet(source, headers, table, titles, encoding, separator, notes)
 
 
+def _of_standard(source: str, standard: Standard, encoding: str, separator: str) -> Sheet:
+    headers = list(standard.table.columns)
+    cells = standard.table.set_axis(range(len(headers)), axis=1)
+    return Sheet(
+        source, headers, cells, [], encoding, separator, standard.notes, True, standard=standard
+    )
+
+
 def _of_day_rows(source: str, lines: list[int], body: list[list[Any]]) -> Sheet | None:
     """Return a row for each interval, if the file has a column for each."""
     for top, header in enumerate(body[:50]):
@@ -162,20 +196,30 @@ def _of_day_rows(source: str, lines: list[int], body: list[list[Any]]) -> Sheet 
         return None
     if first < len(body) and not any(re.search(r"\d", str(cell)) for cell in body[first]):
         titles, first = [*titles, body[first]], first + 1  # a row of units
-    if (date := day_rows.date_column(header, body[first:], intervals)) is None:
+    sample = [row for row in body[first : first + 200] if row != header and row not in titles]
+    sample = [row for row in sample if len([cell for cell in row if cell != ""]) > 12] or sample
+    if (date := day_rows.date_column(header, sample, intervals)) is None:
         if ":" in str(header[intervals.columns[0]]) and first < len(body):
             raise InputError(
                 f"{source}, line {lines[top]}: the columns are times of day, so each row needs a "
                 "date such as 2024-01-31, and no time of its own."
             )
         return None
+    lines, body, first, later_titles, joins = blocks.joined(source, lines, body, first, date)
+    header = body[top]
     dated = kind_of([*body[first], *[""] * date][date]) != "number"
     days, footer = footers.without_footer(lines[first:], body[first:], date if dated else None)
     limits.require_within(len(intervals.columns) * len(days), limits.ROWS, "intervals", source)
     headers, index, rows = day_rows.unfolded(source, header, days, intervals, date)
-    notes = (f"Each row is a day, with a column for every {intervals.step} minutes.", *footer)
+    notes = (
+        f"Each row is a day, with a column for every {intervals.step} minutes.",
+        *joins,
+        *footer,
+    )
     table = pd.DataFrame(np.array(rows, dtype=object), pd.Index(index, name="line"), dtype=object)
-    return Sheet(source, headers, table, titles, notes=notes, day_rows=intervals.marks)
+    return Sheet(
+        source, headers, table, titles + later_titles, notes=notes, day_rows=intervals.marks
+    )
 
 
 def _first_data_row(kinds: list[list[str]]) -> tuple[int, int | None]:

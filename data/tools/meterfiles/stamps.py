@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from meterfiles import coded_times, patterns, time_headers
+from meterfiles import coded_times, patterns, time_headers, typical_years
 from meterfiles.errors import InputError
 from meterfiles.sheet import Sheet, once_per_sheet
 from meterfiles.time_columns import TimeColumns, require_hours, time_columns
@@ -30,6 +30,7 @@ class Stamps:
     # A count of intervals may run on through a clock change, so it is also kept as it stands.
     since_midnight: pd.TimedeltaIndex | None = None
     shown: pd.DatetimeIndex | None = None  # each row on its own clock, whatever its offset
+    typical: bool = False  # the dates were of no year in particular
 
 
 def _stated_zone(sheet: Sheet, header: str) -> dt.timezone | None:
@@ -51,7 +52,8 @@ def read_stamps(sheet: Sheet, dayfirst: bool | None) -> Stamps | None:
     columns, cells = found.date + found.clock, sheet.cells[found.date[0]]
     marks = "start" if sheet.from_index else time_headers.marks(sheet.headers[columns[-1]])
     if len(columns) == 1 and pd.api.types.is_datetime64_any_dtype(cells):
-        stamps = Stamps(pd.DatetimeIndex(cells), columns, marks)
+        typical = bool(sheet.standard and sheet.standard.typical)
+        stamps = Stamps(pd.DatetimeIndex(cells), columns, marks, typical=typical)
     else:
         stamps = _written_stamps(sheet, found, marks, dayfirst)
     if stamps.times.hasnans:
@@ -93,7 +95,10 @@ def _written_stamps(
         wrapped = (seconds == 0) & (parts[0] == parts[0].shift()).to_numpy()
         seconds = np.where(wrapped, 86400, seconds)
     since_midnight = pd.to_timedelta(seconds.round(), "s")
-    times = shown = _dates(sheet, parts[0], dayfirst) + since_midnight
+    dates = _dates(sheet, parts[0], dayfirst)
+    if stitched := typical_years.is_stitched(dates):
+        dates = typical_years.on_one_year(dates.month, dates.day)
+    times = shown = dates + since_midnight
     # Where only the repeated hour names its zone, the order of the rows says as much.
     if not np.isnan(offsets[~np.isnan(seconds)]).any() and not np.isnan(seconds[0]):
         # The first row's offset keeps days local, and all of them 24 hours long.
@@ -101,7 +106,8 @@ def _written_stamps(
         times = (times - pd.to_timedelta(offsets, "h")).tz_localize("UTC").tz_convert(zone)
     elif stated := _stated_zone(sheet, " ".join(sheet.headers[c] for c in columns[::-1])):
         times = times.tz_localize(stated)
-    return Stamps(times, columns + found.spare, marks, since_midnight if counted else None, shown)
+    count, typical = since_midnight if counted else None, stitched or len(found.date) == 2
+    return Stamps(times, columns + found.spare, marks, count, shown, typical)
 
 
 def _start_of(time: str) -> str:

@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
-from meterfiles import coded_times, time_headers
+from meterfiles import coded_times, time_headers, typical_years
 from meterfiles.coded_times import numbers_in, usual_step
 from meterfiles.errors import InputError
 from meterfiles.sheet import Sheet
@@ -14,12 +15,13 @@ _HOUR_NUMBER = re.compile(r"(hour|hr|he|stunde|heure|hora|zeit|time)([ _].*)?", 
 _NOT_THE_TIME = re.compile(r"revis|export|creat|updat|erstellt", re.I)
 _MIDNIGHT = r"[ T]00:00(?::00)?$|^[\d-]+$"
 _CLOCK = r"(?<![\d:])(\d{1,2})[:h](\d\d)"
+_SHORT_PARTS = {"year": "y yy j jj jjjj a aa aaaa", "month": "m mm mn mth", "day": "d t tt j jj"}
 _HOURLY_STEPS = {"hour": (1,), "minute": (60,), "second": (3600,), "time": (60, 100, 3600)}
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """`date` is one column of dates or stamps, or those of the year, the month and the day."""
+    """`date` is one column of dates or stamps, or those of any year, the month and the day."""
 
     date: list[int]
     clock: list[int] = field(default_factory=list)
@@ -54,6 +56,8 @@ def time_columns(sheet: Sheet) -> TimeColumns | None:
     date = first(by_kind["date"]) or _date_parts(sheet) or first([*coded.keys() - stamps])
     counters = [c for c in by_kind["number"] + by_kind["text"] if c not in (*coded, *date)]
     clock = (first(by_kind["time"]) or _counters(sheet, date, counters)) if date else []
+    if len(date) == 2 and not clock:
+        date = []
     if stamps and not clock:
         date = first(stamps)
     code = coded[date[0]][0] if date and date[0] in coded else None
@@ -79,13 +83,40 @@ def _coded(sheet: Sheet, column: int) -> tuple[str | float, str] | None:
 
 
 def _date_parts(sheet: Sheet) -> list[int]:
-    roles = list(map(time_headers.role, sheet.headers))
-    parts = [roles.index(part) for part in ("year", "month", "day") if part in roles]
-    if len(parts) < 3 or any(sheet.kind(column) != "number" for column in parts):
+    """Return the columns of the year, the month and the day. A whole year may lack the first."""
+    year, month, day = (_date_part(sheet, part) for part in ("year", "month", "day"))
+    if month is None or day is None:
         return []
-    # A typical year takes each month from another year, so it has no dates of its own.
-    years = numbers_in(sheet.cells[parts[0]]).dropna()
-    return parts if years.is_monotonic_increasing or years.is_monotonic_decreasing else []
+    if year is not None:
+        years = numbers_in(sheet.cells[year]).dropna()
+        if years.is_monotonic_increasing or years.is_monotonic_decreasing:
+            return [year, month, day]
+    # With no year, or with mixed ones, a few days are representative ones and have no dates.
+    days = 100 * numbers_in(sheet.cells[month]) + numbers_in(sheet.cells[day])
+    if not typical_years.FEWEST_DAYS <= (days.diff() != 0).sum() <= 367 < len(days):
+        return []
+    return [month, day] if year is None else [year, month, day]
+
+
+def _date_part(sheet: Sheet, part: str) -> int | None:
+    """A letter or two, such as m, names a part of the date only over numbers that fit it."""
+    numeric = (c for c, header in enumerate(sheet.headers) if time_headers.role(header) == part)
+    if (named := next(numeric, None)) is not None:
+        return named if sheet.kind(named) == "number" else None
+    fitting = {"year": range(1900, 2100), "month": range(1, 13), "day": range(1, 32)}[part]
+    for column, header in enumerate(sheet.headers):
+        name = header.strip("#. ").casefold()
+        if name in _SHORT_PARTS[part].split() and not _is_minute(sheet, column):
+            numbers = numbers_in(sheet.cells[column].head(3000)) + 2000 * (name == "yy")
+            if (numbers.isin(fitting) | (numbers - 2000).isin(fitting)).mean() > 0.99:
+                return column
+    return None
+
+
+def _is_minute(sheet: Sheet, column: int) -> bool:
+    after_hour = column > 0 and time_headers.role(sheet.headers[column - 1]) == "hour"
+    minutes = numbers_in(sheet.cells[column].head(300)).isin(range(0, 61, 5)).all()
+    return after_hour and sheet.headers[column].casefold() in ("m", "mm", "mn") and bool(minutes)
 
 
 def _counters(sheet: Sheet, date: list[int], columns: list[int]) -> list[int]:
@@ -95,7 +126,7 @@ def _counters(sheet: Sheet, date: list[int], columns: list[int]) -> list[int]:
     for column in columns:
         header = sheet.headers[column]
         numbers = numbers_in(sheet.cells[column].head(600))
-        role = "" if daily else time_headers.role(header)
+        role = "" if daily else "minute" if _is_minute(sheet, column) else time_headers.role(header)
         if not role and _HOUR_NUMBER.fullmatch(time_headers.words(header)):
             role = "time"
         elif not role and not daily and _counts_a_day(numbers):
@@ -125,13 +156,41 @@ def require_hours(sheet: Sheet) -> None:
     """Refuse a table in which a column may be the time, unless it shows steps of an hour."""
     verdicts = [_verdict(sheet, column) for column in range(len(sheet.headers))]
     # A column `hours` that is no clock says itself how long each row lasts.
-    settled = ("hourly", "") in verdicts or any(h.lower() == "hours" for h in sheet.headers)
+    weighted = any(header.lower() == "hours" for header in sheet.headers)
+    settled = ("hourly", "") in verdicts or weighted
     for column, (verdict, cause) in enumerate(verdicts):
         if verdict == "finer" or (verdict == "unclear" and not settled):
             raise InputError(
                 f"{sheet.quote(0, column)} {cause}. Give each row a stamp such as "
                 "2024-01-31 13:00. If each row is one hour, delete that column."
             )
+    for column, (verdict, _) in enumerate(verdicts):
+        counts = verdict == "hourly" or time_headers.role(sheet.headers[column]) == "time"
+        if counts and not weighted and (at := _first_skip(sheet.cells[column])):
+            raise InputError(
+                f"{sheet.quote(at, column)} follows {str(sheet.cells[column].iloc[at - 1])!r}, so "
+                "the hours skip or repeat. Rows with no date count as consecutive hours. Add the "
+                "missing rows, or give each row a stamp such as 2024-01-31 13:00 and set the "
+                "option gaps. If the rows are right, delete that column."
+            )
+
+
+def _first_skip(cells: pd.Series) -> int:
+    """Return the first row that is not an hour after the one before, or 0."""
+    clock = cells.astype(str).str.extract(_CLOCK).astype(float)
+    hours = clock[0] + clock[1] / 60 if clock[0].notna().mean() > 0.5 else numbers_in(cells)
+    if not (step := usual_step(hours)) > 0:
+        return 0
+    hours = (hours / step).round(3).to_numpy()
+    moves, low, high = np.diff(hours).round(3), np.nanmin(hours), np.nanmax(hours)
+    moves *= -1 if np.nanmedian(moves) < 0 else 1
+    fine = (moves == 1) | np.isnan(moves)
+    if high - low <= 24:
+        fine |= (moves - 1) % (12 if high <= 12 else 24) == 0
+    else:  # a count may start again, and representative days may keep their hours of the year
+        fine |= (moves == low - high) & ((high - low + 1) % 24 == 0)
+        fine |= (np.arange(1, len(hours)) % 24 == 0) & (2 * len(hours) < high - low)
+    return 0 if fine.all() else int(fine.argmin()) + 1
 
 
 def _verdict(sheet: Sheet, column: int) -> tuple[str, str]:

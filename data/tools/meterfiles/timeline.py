@@ -1,5 +1,6 @@
 """Turn the stamps that a clock showed into evenly spaced interval starts."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -7,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from meterfiles import limits
+from meterfiles import limits, typical_years
 from meterfiles.errors import InputError
 from meterfiles.options import Options
 from meterfiles.sheet import Sheet
@@ -21,6 +22,21 @@ _ELSEWHERE = {
     "Australia/Sydney": "Australia",
     "Pacific/Auckland": "New Zealand",
 }
+# Among so many dates, a missing hour may fit one by chance. So these need a repeated hour.
+_RARER = {
+    "America/Santiago": "Chile",
+    "Asia/Jerusalem": "Israel",
+    "Africa/Cairo": "Egypt",
+    "America/Havana": "Cuba",
+    "America/Mexico_City": "Mexico",
+    "America/Asuncion": "Paraguay",
+    "America/Sao_Paulo": "Brazil",
+    "Asia/Beirut": "Lebanon",
+    "Asia/Amman": "Jordan",
+    "Asia/Tehran": "Iran",
+    "Atlantic/Azores": "the Azores",
+    "America/Nuuk": "Greenland",
+}
 
 
 @dataclass(frozen=True)
@@ -32,12 +48,21 @@ class Timeline:
     step: pd.Timedelta
     notes: list[str]
     summer_clock: bool  # stamps with no zone that keep summer time throughout
+    ahead: pd.TimedeltaIndex | None = None  # of the wall clock, where `starts` do not follow it
+
+    def clock(self, index: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
+        """Return the wall-clock times of an index, which may include missing rows."""
+        if self.ahead is None:
+            return None
+        before = (self.starts.searchsorted(index, side="right") - 1).clip(0)
+        return index.tz_localize(None) + self.ahead[before]
 
 
 class _Placing(NamedTuple):
     starts: pd.DatetimeIndex
     rows: np.ndarray
     counted: bool
+    fillers: tuple[int, ...] = ()  # rows with a value in an hour that the clocks skipped
 
 
 def timeline(sheet: Sheet, stamps: Stamps, blank: np.ndarray, options: Options) -> Timeline:
@@ -89,32 +114,61 @@ def timeline(sheet: Sheet, stamps: Stamps, blank: np.ndarray, options: Options) 
             found.append(_by_count(times, stamps.since_midnight[rows], rows, blank, zone, shift))
         return found
 
-    starts, kept = times - shift, rows
-    if options.timezone:
-        zone = _zone(options.timezone, sheet.source)
-        if times.tz:
+    starts, kept, ahead = times - shift, rows, None
+    fillers: tuple[int, ...] = ()
+    offset = sheet.standard.utc_offset if sheet.standard else None
+    zone = _zone(options.timezone, sheet.source) if options.timezone else None
+    if stamps.typical:
+        notes.append(typical_years.note(starts[0]))
+    if times.tz:
+        if zone:
             starts = starts.tz_convert(zone)
-        else:
-            starts, kept, _ = min(placings(zone), key=lambda p: _faults(p.starts, step))
-    elif not times.tz:
-        least, best = cost(starts, rows), None
-        for name in (*_EUROPE, *_ELSEWHERE):
+        elif (ahead := _of_offsets(stamps, rows, marks)) is not None:
+            notes.append("The offset from UTC changes. The first row's is kept throughout.")
+    elif stamps.typical:
+        pass  # it keeps standard time, and the clock changes of its made-up year mean nothing
+    elif offset is not None:
+        if zone:
+            starts = starts.tz_localize(dt.timezone(offset * HOUR)).tz_convert(zone)
+    elif zone:
+        starts, kept, _, fillers = min(placings(zone), key=lambda p: _faults(p.starts, step))
+    else:
+        least, best = float(cost(starts, rows)), None
+        repeats = times.has_duplicates
+        for name in (*_EUROPE, *_ELSEWHERE, *(_RARER if repeats else ())):
             for placing in placings(ZoneInfo(name)) if least else []:
-                if (faults := cost(*placing[:2])) < least and not placing.starts.hasnans:
+                faults = cost(*placing[:2]) + bool(placing.fillers) / 2
+                if faults < least and not placing.starts.hasnans:
                     least, best = faults, (name, placing)
         if best:
-            name, (starts, kept, counted) = best
+            name, (starts, kept, counted, fillers) = best
             if name in _EUROPE and not counted:  # a count does not show the hour of the change
                 notes.append(f"The clock changes show {_EUROPE[name]} European time.")
             else:
-                summer_clock = bool(starts[0].dst())
-                starts = starts[0].tz_localize(None) + (starts - starts[0])
+                summer_clock, wall = bool(starts[0].dst()), starts.tz_localize(None)
+                starts = wall[0] + (starts - starts[0])
+                ahead = wall - starts
                 notes.append(
-                    f"The clock changes as in {_ELSEWHERE.get(name, 'Europe')}. With no option "
-                    "timezone, the first row's clock is kept throughout."
+                    f"The clock changes as in {(_ELSEWHERE | _RARER).get(name, 'Europe')}. With no "
+                    "option timezone, the first row's clock is kept throughout."
                 )
-    _refuse_faults(sheet, starts, kept, step, options)
-    return Timeline(starts.rename("time"), kept, step, notes, summer_clock)
+    if fillers:
+        notes.append(
+            f"Values in an hour that the clocks skipped are left out: {len(fillers):,}, from "
+            f"{sheet.where(fillers[0])} on."
+        )
+    _refuse_faults(sheet, starts, kept, step, options, stamps.typical or offset is not None)
+    return Timeline(starts.rename("time"), kept, step, notes, summer_clock, ahead)
+
+
+def _of_offsets(stamps: Stamps, rows: np.ndarray, marks: str) -> pd.TimedeltaIndex | None:
+    """Return how far each row's own offset is ahead of the first row's, if any is."""
+    if stamps.shown is None:
+        return None
+    ahead = (stamps.shown - stamps.times.tz_localize(None))[rows]
+    if marks == "end":  # an interval begins on the clock on which the one before it ended
+        ahead = ahead[:1].append(ahead[:-1])
+    return ahead if ahead.nunique() > 1 else None
 
 
 def _zone(name: str, source: str) -> ZoneInfo:
@@ -149,12 +203,15 @@ def _by_clock(
         summer = ~pd.Series(local).cummax().duplicated().to_numpy()
         placed = local.tz_localize(zone, ambiguous=summer, nonexistent="NaT") - (shift - before)
         # Rows that are sorted by clock time take turns between the two passes of that hour.
-        order = np.arange(len(rows))
+        order, goes_back = np.arange(len(rows)), False
         if not summer.all():
             twice = local.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna()
             order[twice] = order[twice][np.argsort(placed[twice], kind="stable")]
-        order = order[~(placed.isna() & blank[rows])[order]]
-        found.append(_Placing(placed[order], rows[order], counted=False))
+            goes_back = bool((twice & ~summer).any())
+        # Only a repeated hour proves that the file follows the clock, and fills the skipped one.
+        skipped = placed.isna() & (blank[rows] | goes_back)
+        order, fillers = order[~skipped[order]], tuple(rows[skipped & ~blank[rows]])
+        found.append(_Placing(placed[order], rows[order], False, fillers))
     return found
 
 
@@ -178,13 +235,20 @@ def _by_count(
 
 
 def _refuse_faults(
-    sheet: Sheet, starts: pd.DatetimeIndex, rows: np.ndarray, step: pd.Timedelta, options: Options
+    sheet: Sheet,
+    starts: pd.DatetimeIndex,
+    rows: np.ndarray,
+    step: pd.Timedelta,
+    options: Options,
+    fixed_clock: bool,
 ) -> None:
     if starts.hasnans or len(starts) < 2:
         at = rows[starts.isna().argmax()] if len(rows) else 0
         raise InputError(
-            f"{sheet.where(at)}: that time does not exist in {options.timezone!r}. If the file has "
-            "no clock changes, leave out the option timezone, or give one like Etc/GMT-1 (UTC+1)."
+            f"{sheet.where(at)}: that time does not exist in {options.timezone!r}. If the file "
+            "only fills the hour that the clocks skip, delete that line and any others of that "
+            "hour. If it has no clock changes, leave out the option timezone, or give one like "
+            "Etc/GMT-1 (UTC+1)."
         )
     steps = np.asarray((starts[1:] - starts[:-1]) / step)
     wrong = (steps < 1) | (steps % 1 != 0)
@@ -193,13 +257,13 @@ def _refuse_faults(
     if not (faulty := wrong if options.gaps or wrong.any() else steps > 1).any():
         limits.require_within(int(steps.sum()), limits.ROWS, "rows with its gaps", sheet.source)
         return
-    at = int(faulty.argmax())
+    at, change = int(faulty.argmax()), "For a clock change, set the option timezone"
     advice = (
-        f"Rows must rise in steps of {step.total_seconds() / 60:g} minutes, with no repeats. For "
-        "a clock change, set the option timezone; otherwise correct the file."
+        f"Rows must rise in steps of {step.total_seconds() / 60:g} minutes, with no repeats. "
+        + ("Correct the file." if fixed_clock else f"{change}; otherwise correct the file.")
         if wrong.any()
         else f"That leaves a gap of {steps[at] - 1:g} rows. To fill gaps, set the option gaps to "
-        "'interpolate' or 'zero'. For a clock change, set the option timezone."
+        "'interpolate' or 'zero'." + ("" if fixed_clock else f" {change}.")
     )
     raise InputError(
         f"{sheet.where(rows[at + 1])}: {starts[at + 1]} follows {starts[at]}. {advice}"

@@ -164,6 +164,11 @@ def _period(unit: re.Match[str]) -> pd.Timedelta | None:
     return HOUR if per.startswith("h") else HOUR / 3600 if per == "s" else None
 
 
+def is_physical(unit: str) -> bool:
+    """Say whether a unit is a known one of power or energy."""
+    return _physical(unit) is not None
+
+
 def is_energy(unit: str) -> bool:
     found = _physical(unit)
     return bool(found and found["energy"] and not _period(found))
