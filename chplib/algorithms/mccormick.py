@@ -12,6 +12,7 @@ from scipy import sparse
 
 from chplib.errors import InputError
 from chplib.solvers.programme import Programme, intervals
+from chplib.solvers.scaling import magnitudes
 
 
 class Relaxation:
@@ -47,6 +48,12 @@ class Relaxation:
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
         """Return the columns of those variables that are not fixed."""
         return np.array([self.column[v] for v in variables if not v.fixed], dtype=int)
+
+    def magnitudes(self) -> np.ndarray:
+        """Estimate how large each column can be."""
+        box, reach = self.box.copy(), abs(self.box).max(axis=1)
+        box[self.w] = np.outer(reach[self.x] * reach[self.y], [0, 1])
+        return magnitudes(replace(self.linear, box=box))
 
     def _linear(self, expressions: list[Any]) -> tuple[Any, np.ndarray]:
         starts, columns, weights, constants = [0], [], [], []

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from chplib.algorithms.mccormick import Relaxation, split_unless_halved
 from chplib.solvers.matrix import Solved, few_nodes, solve_all
 from chplib.solvers.programme import Programme
 from chplib.solvers.progress import History
+from chplib.solvers.scaling import Scaled, is_ordinary, magnitudes
 
 _EXACT_ENOUGH = 1e-6
 _LINEAR_SHARE = 0.2  # of the gap, for a MILP that has no products
@@ -55,7 +57,8 @@ def minimise(
     started, deadline = time.monotonic(), solvers.deadline_after(time_limit)
     factors, periods = list(factors), list(periods)
     relaxation = Relaxation(model, factors)
-    if not len(relaxation.factors) and len(periods) < 2:
+    is_plain = not len(relaxation.factors) and len(periods) < 2
+    if is_plain and is_ordinary(relaxation.linear, relaxation.magnitudes()):
         outcome = solvers.solve(
             model, solver, gap=gap * _LINEAR_SHARE, time_limit=time_limit, options=options
         )
@@ -87,6 +90,8 @@ class _Tree:
         self.gap, self.deadline = max(gap, _EXACT_ENOUGH), deadline
         self.held, self.narrow = relaxation.columns(held), relaxation.columns(narrow)
         self.periods = [relaxation.columns(period) for period in periods]
+        self.sizes = relaxation.magnitudes()
+        self.is_ordinary = is_ordinary(relaxation.linear, self.sizes)
         self.local = LocalSearch(relaxation, self.attempt)
         self.best = Solved(math.inf, -math.inf, np.zeros(0))
         self.open: list[_Node] = []
@@ -109,13 +114,26 @@ class _Tree:
         return cost - 0.999 * self.gap * max(abs(cost), 1e-9) if self.best.found else cost
 
     def solve(self, programmes: list[Programme]) -> list[Solved]:
-        gap = _MILP_SHARE * self.gap
-        return solve_all(programmes, self.solver, self.deadline, gap, self.options)
+        return self._solve(programmes, _MILP_SHARE * self.gap, self.options)
 
     def attempt(self, programmes: list[Programme]) -> list[Solved]:
         """Solve for a good solution, where no proof is needed."""
         gap, options = _LINEAR_SHARE * max(self.gap, 1e-3), few_nodes(self.solver)
-        return solve_all(programmes, self.solver, self.deadline, gap, {**self.options, **options})
+        return self._solve(programmes, gap, {**self.options, **options})
+
+    def _solve(
+        self, programmes: list[Programme], gap: float, options: Mapping[str, Any]
+    ) -> list[Solved]:
+        run = partial(solve_all, solver=self.solver, deadline=self.deadline, gap=gap)
+        if self.is_ordinary:
+            return run(programmes, options=options)
+        # One period's programme has only some of the columns.
+        scaled = [
+            Scaled.of(each, self.sizes if len(each.cost) == len(self.sizes) else magnitudes(each))
+            for each in programmes
+        ]
+        solved = run([each.programme for each in scaled], options=options)
+        return [each.undone(answer) for each, answer in zip(scaled, solved, strict=True)]
 
     def run(self) -> list[dict[str, float]]:
         history = History()

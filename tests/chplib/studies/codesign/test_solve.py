@@ -8,6 +8,7 @@ import pytest
 from chplib import solvers
 from chplib.errors import InputError, SolverError
 from chplib.studies.codesign import Case, solve
+from chplib.studies.codesign.case import COMPONENTS, DESIGN
 from chplib.studies.codesign.disruptions import TARGETS
 from chplib.studies.codesign.search import branching
 
@@ -137,3 +138,23 @@ def test_linked_days_are_proven_and_cost_no_less_than_their_first(fixed):
     two = solve(one.replace(profiles=pd.concat([day, day * 0.95], ignore_index=True)), gap=0.005)
     assert two.proven and len(two.dispatch) == 48
     assert two.bound > solve(one, gap=0.009).objective
+
+
+def resized(factor):
+    """Six hours of the paper's day, with every kW, kWh and dollar times a factor."""
+    case = Case(disruptions="none")
+    names = [name for name in DESIGN if not name.endswith("efficiency")]
+    names += [f"{component}_installation" for component in COMPONENTS]
+    ranges = {name: [factor * end for end in getattr(case, name)] for name in names}
+    hours = case.profile_table().iloc[8:14].reset_index(drop=True)
+    return case.replace(profiles=factor * hours, **ranges)
+
+
+@pytest.mark.parametrize("factor", [1e-3, 1e3, 1e6])
+@pytest.mark.parametrize(("is_fixed", "least"), [(False, 17_781.395), (True, 21_898.315)])
+def test_the_answer_does_not_depend_on_the_size_of_the_plant(solver, factor, is_fixed, least):
+    case = resized(factor)
+    result = solve(case.replace(design=case.mid_range() if is_fixed else {}), solver, time_limit=60)
+    assert result.proven
+    assert result.bound / factor <= least + 1e-3
+    assert result.objective / factor == pytest.approx(least, rel=0.01)
