@@ -1,18 +1,20 @@
 """Ask a Pyomo model whether it accepts an answer, and name the row if it does not."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
 
-from chplib.errors import RejectedError
+from chplib.errors import RejectedError, SolverError
 from chplib.solvers import quick_start
 from chplib.solvers.linear import linear, rows_of
 from chplib.solvers.matrix import Solved, solve_all
 from chplib.solvers.programme import Programme
+from chplib.solvers.warm import Highs
 
 _TOLERANCES = (1e-7, 1e-5)  # of the largest value; a binary off by 1e-6 may multiply it
 
@@ -35,8 +37,7 @@ class Check:
             sides = targets[:, None] + [-tolerance * scale, tolerance * scale]
             programme = form.programme.with_rows(form.outputs[places], sides)
             if (solved := _solve(programme, gap)).found:
-                gross = float(abs(programme.cost) @ abs(solved.values))
-                return solved.cost, 20 * tolerance * gross + 1e-5 * gross + 1e-6
+                return solved.cost, _rounding(programme, solved.values, tolerance)
         raise RejectedError(self._fault(programme, list(held)))
 
     def require_cost(self, held: Mapping[Any, float], claimed: float, what: str) -> None:
@@ -68,6 +69,40 @@ class Check:
         bounded = (f"the bound on {v.name}" for v, f in zip(form.variables, free, strict=True) if f)
         names = [*form.constraints, *(f"the model's value of {key}" for key in keys), *bounded]
         return f"it misses {names[missed.argmax()]} by {missed.max():.4g}."
+
+
+class RepeatedCheck(Check):
+    """A check of many answers that also give the `integers`, on an LP that stays in memory."""
+
+    def __init__(
+        self, model: pyo.Block, cost: Any, outputs: Mapping[Any, Any], integers: Sequence[Any]
+    ) -> None:
+        super().__init__(model, cost, outputs)
+        column = {id(variable): j for j, variable in enumerate(self.form.variables)}
+        self._given = [column[id(variable)] for variable in integers]
+        free = np.tile([-np.inf, np.inf], (len(outputs), 1))
+        self._lp = Highs(self.form.programme.with_rows(self.form.outputs, free).continuous())
+
+    def cost_with(self, held: Mapping[Any, float], integers: np.ndarray) -> tuple[float, float]:
+        """Return `least_cost` with all outputs held. If these integers fail, others are sought."""
+        programme, tolerance = self.form.programme, _TOLERANCES[0]
+        values = np.array([held[key] for key in self.places], dtype=float)
+        room = tolerance * max(abs(values).max(), 1) * np.array([-1, 1])
+        sides = np.vstack([programme.sides, (values - self.form.constants)[:, None] + room])
+        box = programme.box.copy()
+        box[self._given] = integers[:, None]
+        if np.isfinite(values).all():
+            with suppress(SolverError):
+                found = self._lp.solve(box, sides).values
+                if not (found[programme.integer] % 1).any():
+                    cost = float(programme.cost @ found + programme.offset)
+                    return cost, _rounding(programme, found, tolerance)
+        return self.least_cost(held)
+
+
+def _rounding(programme: Programme, values: np.ndarray, tolerance: float) -> float:
+    gross = float(abs(programme.cost) @ abs(values))
+    return 20 * tolerance * gross + 1e-5 * gross + 1e-6
 
 
 def _solve(programme: Programme, gap: float) -> Solved:

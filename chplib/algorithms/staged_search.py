@@ -52,12 +52,14 @@ def search(
     estimators: Sequence[Estimator],
     gap: float,
     deadline: float = math.inf,
+    needs_path: bool = True,
 ) -> Search:
     """Refine the path that looks cheapest until one is proven to be within `gap` of the best.
 
     `first_bounds[stage][state]` is a lower bound on each cost. The estimators run from cheap to
     dear, and the last must give a cost that can be attained, or infinity for both if none can.
-    After `deadline` (on `time.monotonic`) the search stops as soon as it has any path.
+    After `deadline` (on `time.monotonic`) the search stops as soon as it has any path, or at once
+    unless it `needs_path`.
     """
     lower = first_bounds.astype(float)
     upper = np.full_like(lower, math.inf)
@@ -79,7 +81,7 @@ def search(
             key=lambda node: int(estimates_made[node]),
         )
         finished = bound >= cost or relative_gap(cost, bound) <= gap
-        out_of_time = best and time.monotonic() > deadline
+        out_of_time = (best or not needs_path) and time.monotonic() > deadline
         if finished or out_of_time or estimates_made[node] == len(estimators):
             return Search(best, cost, min(bound, cost), history)
         low, upper[node] = estimators[estimates_made[node]](node[0], node[1:])

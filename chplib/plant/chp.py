@@ -23,12 +23,14 @@ class Steps:
 class Chp:
     """The corners of a convex region, anticlockwise with power on the x axis, and the steps.
 
-    Two corners make a line: a constant ratio of heat to power.
+    Two corners make a line: a constant ratio of heat to power. With `shared_fuel`, both
+    efficiencies are shares of the same fuel, as on a datasheet.
     """
 
     corners: tuple[Corner, ...]
     power: Steps
     heat: Steps
+    shared_fuel: bool = False
 
 
 def half_planes(corners: Sequence[Corner]) -> list[tuple[float, float, float]]:
@@ -44,7 +46,7 @@ def half_planes(corners: Sequence[Corner]) -> list[tuple[float, float, float]]:
 def add_chp(block: pyo.Block, hours: pyo.Set, chp: Chp, running: Expression = 1) -> None:
     """Add a unit that stays in its region while `running` is 1, and makes nothing at 0.
 
-    fuel = power / η_e(power) + heat / η_h(heat)
+    fuel = power / η_e(power) + heat / η_h(heat), or with shared fuel the larger of the two terms
     """
     block.power, block.heat = pyo.Block(), pyo.Block()
     add_stepped_output(block.power, hours, chp.power, running)
@@ -56,7 +58,12 @@ def add_chp(block: pyo.Block, hours: pyo.Set, chp: Chp, running: Expression = 1)
         per_power, per_heat, limit = sides[side]
         return per_power * b.power.output[t] + per_heat * b.heat.output[t] <= limit * running
 
-    block.fuel = pyo.Expression(hours, rule=lambda b, t: b.power.fuel[t] + b.heat.fuel[t])
+    if chp.shared_fuel:
+        block.fuel = pyo.Var(hours, within=pyo.NonNegativeReals)
+        block.fuels_power = pyo.Constraint(hours, rule=lambda b, t: b.fuel[t] >= b.power.fuel[t])
+        block.fuels_heat = pyo.Constraint(hours, rule=lambda b, t: b.fuel[t] >= b.heat.fuel[t])
+    else:
+        block.fuel = pyo.Expression(hours, rule=lambda b, t: b.power.fuel[t] + b.heat.fuel[t])
     power, heat = block.power.output, block.heat.output
     made = {"electricity": power, "heat": heat}
     add_ports(block, made, {"gas": block.fuel}, columns={"power": power, "heat": heat})

@@ -7,10 +7,12 @@ import pandas as pd
 from chplib.solvers.proof import Proof
 from chplib.studies.adaptive_robust.case import Case
 from chplib.studies.adaptive_robust.plant import Plant
+from chplib.studies.adaptive_robust.real_hours import operate
+from chplib.studies.real_hours import PlantProof, Shortfall
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(Proof):
+class Result(PlantProof):
     """A plant. `objective` is its investment plus a proven cap on its discounted operation, in $.
 
     design: each unit's technology, size and investment.
@@ -39,7 +41,11 @@ class Result(Proof):
     def key_figures(self) -> dict[str, float | str]:
         """Return the plant, for a sweep's table."""
         sizes = {name: getattr(self.plant, name) for name in ("chp_kw", "boiler_kw", "tank_kwh")}
-        return {**self.design.technology, **sizes, "investment": self.investment}
+        plant = {**self.design.technology, **sizes, "investment": self.investment}
+        return {**self._shortfall_figures(), **plant}
+
+    def _operate(self, hours: pd.DataFrame) -> Shortfall:
+        return operate(self.case, self.plant, hours)
 
     def _repr_html_(self) -> str:
         return self._html_with(self.design)

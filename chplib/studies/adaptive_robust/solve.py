@@ -30,6 +30,7 @@ from chplib.studies.adaptive_robust.search.dispatch import check_choice, schedul
 from chplib.studies.adaptive_robust.search.options import narrow, search
 from chplib.studies.adaptive_robust.search.worst_case import WorstCase
 from chplib.studies.deciding import checked
+from chplib.studies.real_hours import with_real_hours
 
 FINISH_S = 0.05  # of a time limit, kept for each day's last bound, its schedule and its check
 # The fields of a Case that bear on one day of a given plant.
@@ -57,10 +58,11 @@ def solve(
     """
     attempt = Attempt.begin(solver, gap, method, time_limit)
     searches = method != "printed" and ORIGINAL.serves(extend)
-    return checked(
+    result = checked(
         partial(_certified, case, attempt) if searches else None,
         partial(_by_the_model, case, attempt, extend),
     )
+    return with_real_hours(result, case, ORIGINAL, extend)
 
 
 def _certified(case: Case, attempt: Attempt) -> Result:

@@ -6,13 +6,14 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from chplib.plant.flows import read_flows
-from chplib.solvers.proof import Proof
 from chplib.studies.codesign import catalogue
 from chplib.studies.codesign.case import CARRIERS, COMPONENTS, Case
+from chplib.studies.codesign.real_hours import operate
+from chplib.studies.real_hours import PlantProof, Shortfall
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(Proof):
+class Result(PlantProof):
     """A design. `objective` is the installation over `horizon_days`, plus one day, in $.
 
     design: the value of each of the 33 parameters. It can be passed as `Case(design=...)`.
@@ -77,7 +78,10 @@ class Result(Proof):
 
     def key_figures(self) -> dict[str, float | str]:
         """Return the unserved energy and the design, for a sweep's table."""
-        return {"unserved_kwh": self.unserved, **self.design}
+        return {**self._shortfall_figures(), "unserved_kwh": self.unserved, **self.design}
+
+    def _operate(self, hours: pd.DataFrame) -> Shortfall:
+        return operate(self.case, self.design, hours)
 
     def _repr_html_(self) -> str:
         return self._html_with(self.costs)

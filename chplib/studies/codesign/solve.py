@@ -20,6 +20,7 @@ from chplib.studies.codesign.paper_method import solve_whole
 from chplib.studies.codesign.result import Result, read_dispatch
 from chplib.studies.codesign.search.branching import branch, days
 from chplib.studies.deciding import Original
+from chplib.studies.real_hours import with_real_hours
 
 
 def _small_builds() -> Iterator[pyo.Block]:
@@ -67,7 +68,7 @@ def solve(
     require_satisfied(model, 1e-5 * max(day[list(CARRIERS)].max(axis=None), 1000))
     _drop_idle_starts(model)
     cost = pyo.value(model.cost)
-    return Result(
+    result = Result(
         **attempt.proof(cost, min(outcome.bound, cost), outcome.solver),
         case=case,
         design={name: float(min(max(v.value, v.lb), v.ub)) for name, v in model.design.items()},
@@ -75,6 +76,7 @@ def solve(
         history=pd.DataFrame(history),
         added_sizes=sizes_of(model).values(),
     )
+    return with_real_hours(result, case, ORIGINAL, extend)
 
 
 def _drop_idle_starts(model: pyo.ConcreteModel) -> None:

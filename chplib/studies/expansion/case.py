@@ -22,6 +22,7 @@ DAYS = ("peak", "mean")
 MODELS = {"A": "constant", "B": "region"}
 MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 MAX_PORTFOLIOS = 100_000
+_BURNT_TWICE = "With a datasheet's values set shared_fuel, or the fuel is burnt twice"
 
 SizeList = Annotated[
     tuple[Positive, ...],
@@ -52,7 +53,8 @@ PowerSteps = Annotated[
     tuple[tuple[Fraction, Fraction, Fraction], ...],
     about(
         "",
-        "Electric efficiency from D to C, C to B and B to A; one row per size, or one for all",
+        "Electric efficiency from D to C, C to B and B to A; one row per size, or one for all. "
+        + _BURNT_TWICE,
         valid="rows of 3, each > 0 and ≤ 1",
     ),
 ]
@@ -60,7 +62,7 @@ HeatSteps = Annotated[
     tuple[tuple[Fraction, Fraction], ...],
     about(
         "",
-        "Heat efficiency from D to C and C to B; one row per size, or one for all",
+        "Heat efficiency from D to C and C to B; one row per size, or one for all. " + _BURNT_TWICE,
         valid="rows of 2, each > 0 and ≤ 1",
     ),
 ]
@@ -85,6 +87,9 @@ class Case(StudyCase):
     )
     whole_year_fuel: bool = about(
         "", "Correction: weight each day's running cost by the days it stands for"
+    )
+    shared_fuel: bool = about(
+        "", "Correction: the CHP unit's power and heat come from the same fuel, as on a datasheet"
     )
     interest_rate: float = about("a year", "Rate for annuities and discounting", ge=0, le=1)
     demand_growth: float = about("a year", "Growth of both loads from year 2", gt=-1, le=1)

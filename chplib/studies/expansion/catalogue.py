@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from chplib.economics import capital_recovery_factor
-from chplib.plant.chp import Chp, Steps
+from chplib.plant.chp import Chp, Corner, Steps
 from chplib.plant.storage import Storage
 from chplib.studies.expansion.case import Case
 
@@ -56,15 +56,21 @@ def store(case: Case, resource: str, size: Any) -> Storage:
     )
 
 
+def chp_corners(case: Case, size: float) -> tuple[Corner, ...]:
+    """Return where the CHP unit can run: a line in model A, a polygon in model B."""
+    shape = (
+        ((0, 0), (1, case.chp_heat_to_power)) if case.chp_model == "constant" else case.chp_region
+    )
+    return tuple((power * size, heat * size) for power, heat in shape)
+
+
 def chp(case: Case, size: float) -> Chp:
-    """Return the CHP unit of one size on offer: a line in model A, a polygon in model B."""
+    """Return the CHP unit of one size on offer."""
     power, heat = (case.efficiency_row(f"chp_{x}_efficiency", size) for x in ("power", "heat"))
+    corners = chp_corners(case, size)
     if case.chp_model == "constant":
-        most_heat = case.chp_heat_to_power * size
-        return Chp(
-            corners=((0, 0), (size, most_heat)),
-            power=Steps((0, size), power[-1:]),
-            heat=Steps((0, most_heat), heat[-1:]),
-        )
-    a, b, c, d = ((p * size, h * size) for p, h in case.chp_region)
-    return Chp((a, b, c, d), Steps((d[0], c[0], b[0], a[0]), power), Steps((0, c[1], b[1]), heat))
+        steps = Steps((0, size), power[-1:]), Steps((0, corners[1][1]), heat[-1:])
+    else:
+        a, b, c, d = corners
+        steps = Steps((d[0], c[0], b[0], a[0]), power), Steps((0, c[1], b[1]), heat)
+    return Chp(corners, *steps, case.shared_fuel)

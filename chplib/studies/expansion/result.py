@@ -2,20 +2,22 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
 from chplib import solvers
 from chplib.economics import discount_factor
 from chplib.plant.flows import read_flows
-from chplib.solvers.proof import Proof
 from chplib.studies.expansion import catalogue
 from chplib.studies.expansion.case import RESOURCES, Case
 from chplib.studies.expansion.catalogue import GENERATORS, STORES
+from chplib.studies.expansion.real_hours import operate
+from chplib.studies.real_hours import PlantProof, Shortfall
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(Proof):
+class Result(PlantProof):
     """A plan. `objective` and `bound` are discounted costs in $.
 
     built: MW standing, with a row per year and a column per resource.
@@ -40,10 +42,8 @@ class Result(Proof):
         charged = {name: flows[f"{name}_discharge"] for name in STORES}
         for name in GENERATORS:
             charged[name] = flows[name] / catalogue.generator(case, name, 0).efficiency
-        charged["CHP"] = (
-            flows.CHP_power / flows.CHP_power_efficiency
-            + flows.CHP_heat / flows.CHP_heat_efficiency
-        ).fillna(0)
+        needs = (flows[f"CHP_{x}"] / flows[f"CHP_{x}_efficiency"] for x in ("power", "heat"))
+        charged["CHP"] = (np.maximum if case.shared_fuel else np.add)(*needs).fillna(0)
         rows = []
         for name in RESOURCES:
             yearly = (charged[name] * flows.weight).groupby(flows.year).sum()
@@ -72,7 +72,11 @@ class Result(Proof):
 
     def key_figures(self) -> dict[str, float | str]:
         """Return the MW standing in the last year, for a sweep's table."""
-        return {f"{name.lower()}_mw": mw for name, mw in self.built.iloc[-1].items()}
+        standing = {f"{name.lower()}_mw": mw for name, mw in self.built.iloc[-1].items()}
+        return {**self._shortfall_figures(), **standing}
+
+    def _operate(self, hours: pd.DataFrame) -> Shortfall:
+        return operate(self.case, self.built, hours)
 
     def _repr_html_(self) -> str:
         return self._html_with(self.built)

@@ -13,7 +13,7 @@ from chplib.plant.shortfall import contradiction, loosen, under_edits, worst_mis
 from chplib.studies.expansion.case import CARRIERS, Case
 from chplib.studies.expansion.catalogue import STORES, Portfolio
 from chplib.studies.expansion.model import build, day_model
-from chplib.studies.expansion.search import bounds
+from chplib.studies.expansion.search import bounds, reach
 
 
 def explain(case: Case, loads: pd.DataFrame, solver: str) -> InfeasibleError:
@@ -52,6 +52,9 @@ def explain_edited(case: Case, extend: Extension | None, solver: str) -> Infeasi
 
 def _closest_plan(case: Case, loads: pd.DataFrame) -> list[Portfolio]:
     portfolios = bounds.with_largest_stores(case)
+    if not bounds.is_quick(case, loads):  # then only each year's worst hour counts
+        _, path = cheapest_path(reach.excess(case, loads).min(axis=(-2, -1)))
+        return [portfolios[state] for state in path]
     imbalance = np.zeros((case.years, *np.add(max(portfolios), 1)))
     for state, portfolio in portfolios.items():
         # Among equals, prefer the plan that leans least on the stores' limited energy.
@@ -65,10 +68,10 @@ def _closest_plan(case: Case, loads: pd.DataFrame) -> list[Portfolio]:
 def _imbalance(case: Case, loads: pd.DataFrame, portfolio: Portfolio) -> np.ndarray:
     """Return each hour's least shortfall plus surplus, as if the stores never ran out."""
     # No imbalance can exceed all demand plus all that could be forced out.
-    reach = loads[list(CARRIERS)].max().sum() + 20 * sum(portfolio.values())
+    most = loads[list(CARRIERS)].max().sum() + 20 * sum(portfolio.values())
     others = {
         carrier: [(low, high, 0.0) for low, high, _ in bounds.offers(case, portfolio, carrier, 0)]
-        + [(0.0, reach, 1.0), (-reach, 0.0, -1.0)]
+        + [(0.0, most, 1.0), (-most, 0.0, -1.0)]
         for carrier in CARRIERS
     }
     return bounds.cheapest_hours(bounds.chp_of(case, portfolio), 0, others, loads)[0]

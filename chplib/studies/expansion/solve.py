@@ -19,15 +19,17 @@ from chplib.studies.expansion.result import Result
 from chplib.studies.expansion.search.check import check
 from chplib.studies.expansion.search.decomposition import decomposed
 from chplib.studies.expansion.widening import may_widen, widened
+from chplib.studies.real_hours import with_real_hours
 
 
 def _small_builds() -> Iterator[pyo.Block]:
     day = pd.DataFrame({"electricity": range(900, 924), "heat": range(500, 524)})
     yield build(Case(profiles=day, years=2, chp_model="region"))
-    yield build(Case(profiles=day, years=1, chp_model="constant", whole_year_fuel=True))
+    corrections = {"whole_year_fuel": True, "shared_fuel": True}
+    yield build(Case(profiles=day, years=1, chp_model="constant", **corrections))
 
 
-ORIGINAL = Original(_small_builds, 3.2629983530)
+ORIGINAL = Original(_small_builds, -63.8243673817)
 
 
 def solve(
@@ -74,7 +76,8 @@ def _solve(case: Case, attempt: Attempt, extend: Extension | None) -> Result:
             raise shortage.explain(case, case.loads(), attempt.solver) from None
 
     searches = attempt.method == "default" and ORIGINAL.serves(extend)
-    return checked(by_search if searches else None, by_the_model)
+    result = checked(by_search if searches else None, by_the_model)
+    return with_real_hours(result, case, ORIGINAL, extend)
 
 
 def _result(case: Case, attempt: Attempt, found: dict[str, Any]) -> Result:

@@ -6,8 +6,10 @@ The paper's boiler is small, because its heat peaks when the CHP unit has plenty
 import math
 from typing import Any
 
+from chplib.algorithms.staged_search import cheapest_path
 from chplib.records.settings import Attempt
 from chplib.studies.expansion.case import DAYS, Case, four_cases
+from chplib.studies.expansion.search import bounds, reach
 from chplib.studies.expansion.search.decomposition import Decomposition
 
 _UNITS = {"dg1": "electricity", "hob": "heat"}
@@ -36,8 +38,15 @@ def for_all_runs(case: Case, solver: str) -> Case:
     """Widen a case unless both CHP models serve both kinds of day, so that its runs compare."""
     if not may_widen(case):
         return case
-    for variant in four_cases(case).values():
-        first_plan = Attempt.begin(solver, 0.99)
-        if not Decomposition(variant, variant.loads(), first_plan).run().path:
-            return widened(case)
-    return case
+    return case if all(_has_a_plan(c, solver) for c in four_cases(case).values()) else widened(case)
+
+
+def _has_a_plan(case: Case, solver: str) -> bool:
+    """Only a plan that leans on the stores' energy needs a search."""
+    is_short = reach.excess(case, loads := case.loads()) > bounds.TOLERANCE_MW
+    short_years, short_without_stores = (
+        cheapest_path(table.astype(float))[0] for table in (is_short, is_short[..., 0, 0])
+    )
+    if short_years or not short_without_stores:
+        return not short_years
+    return bool(Decomposition(case, loads, Attempt.begin(solver, 0.99)).run().path)

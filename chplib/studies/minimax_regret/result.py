@@ -4,14 +4,15 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from chplib.solvers.proof import Proof
 from chplib.studies.minimax_regret.case import Case
 from chplib.studies.minimax_regret.equipment import Design
+from chplib.studies.minimax_regret.real_hours import operate
 from chplib.studies.minimax_regret.search.regret import NEGLIGIBLE
+from chplib.studies.real_hours import PlantProof, Shortfall
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(Proof):
+class Result(PlantProof):
     """Regret is in yen a year.
 
     From `solve`, this design's regret is at most `objective`, and none is below `bound`.
@@ -54,11 +55,15 @@ class Result(Proof):
         """Return the design, for a sweep's table."""
         design, (engine, boiler) = self.design, self.design.plant
         return {
+            **self._shortfall_figures(),
             **dict(zip(["engine", "engines", "boiler", "boilers"], engine + boiler, strict=True)),
             "cost_at_worst_demands": self.costs["design"],
             "grid_kw": design.grid_kw,
             "gas_m3_per_h": design.gas_m3_per_h,
         }
+
+    def _operate(self, hours: pd.DataFrame) -> Shortfall:
+        return operate(self.case, self.design, hours)
 
     def _repr_html_(self) -> str:
         table = pd.DataFrame([dict(self.design), dict(self.rival)], ["design", "rival"])

@@ -22,6 +22,7 @@ from chplib.studies.minimax_regret.schedules import schedules
 from chplib.studies.minimax_regret.search import regret
 from chplib.studies.minimax_regret.search.contracts import Shared
 from chplib.studies.minimax_regret.search.regret import Plan
+from chplib.studies.real_hours import with_real_hours
 
 
 def _small_builds() -> Iterator[pyo.Block]:
@@ -67,7 +68,8 @@ def solve(
         worst, found = nested.least_regret(attempt.left if is_patient else _PATIENCE_S)
         return _read(nested, worst, found)
 
-    return checked(by_search if is_original and method == "default" else None, by_the_model)
+    result = checked(by_search if is_original and method == "default" else None, by_the_model)
+    return with_real_hours(result, case, ORIGINAL, extend)
 
 
 def max_regret(
@@ -92,9 +94,9 @@ def max_regret(
         nested = NestedBounds(case, attempt, extend)
         return _read(nested, nested.largest_regret(offered, added_sizes or {}), None)
 
-    return checked(
-        by_search if ORIGINAL.serves(extend or added_sizes or None) else None, by_the_model
-    )
+    edit = extend or added_sizes or None
+    result = checked(by_search if ORIGINAL.serves(edit) else None, by_the_model)
+    return with_real_hours(result, case, ORIGINAL, edit)
 
 
 def _checked(site: Shared, plan: Plan, objective: float, attempt: Attempt) -> Result:

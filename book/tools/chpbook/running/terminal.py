@@ -1,5 +1,6 @@
 """What the terminal shows of a run."""
 
+import textwrap
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
@@ -9,9 +10,13 @@ import pandas as pd
 
 from chpbook.scoring.results_file import Record
 from chpbook.scoring.scorecard import claims_table, figure_of, tally
+from chpbook.showing.shortfalls import stored_shortfalls
 from chplib import studies
 from chplib.profiles.sources import COUNTS
 from chplib.studies.inputs import StudyCase
+from chplib.studies.real_hours import told
+
+_WIDTH = 100
 
 
 def what_was_read(case: Any) -> Iterator[str]:
@@ -40,11 +45,25 @@ def what_was_read(case: Any) -> Iterator[str]:
 def outcome(case: Any, record: Record, folder: Path) -> Iterator[str]:
     """Set a run beside its paper. A study that has none gives its answer."""
     if isinstance(case, StudyCase):
-        yield from (*key_figures(case, record), *scorecard(record))
+        yield from (*shortfall(case, record), *key_figures(case, record), *scorecard(record))
     else:
         yield from import_module(f"chpbook.chapters.{case.study}.answer").lines(
             case, record, folder
         )
+
+
+def shortfall(case: StudyCase, record: Record) -> Iterator[str]:
+    """Say what the run's plants leave unserved in the user's dated hours, if it has any."""
+    plants = stored_shortfalls(record.values)
+    if (own := plants.pop("", None)) is None:
+        return
+    yield "\n" + textwrap.fill(told(own), _WIDTH)
+    short = [figures for figures in plants.values() if any(figures.values())]
+    if short:
+        count = f"{len(short)} of this run's {len(plants)} plants"
+        yield textwrap.fill(f"The page begins with the shortfalls of {count}.", _WIDTH)
+        advice = import_module(f"chplib.studies.{case.study}.real_hours").ADVICE
+        yield textwrap.fill(advice, _WIDTH)
 
 
 def key_figures(case: StudyCase, record: Record) -> Iterator[str]:

@@ -7,6 +7,7 @@ bound is the true cost.
 """
 
 import itertools
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -18,6 +19,7 @@ from chplib.studies.expansion.case import CARRIERS, RESOURCES, Case
 from chplib.studies.expansion.catalogue import GENERATORS, STORES, Portfolio, running_price
 
 TOLERANCE_MW = 1e-6
+_QUICK_HOURS = 400_000  # times portfolios, which take a second or two to bound
 Supply = tuple[float, float, float]  # least MW, most MW, $ per MWh
 _NO_CHP = Chp(((0, 0),), Steps((0, 0), (1,)), Steps((0, 0), (1,)))
 
@@ -60,6 +62,7 @@ def cheapest_hours(
 
     The cost is linear between the lines on which an efficiency steps or an offer runs out. So
     it is least where two such lines, or sides of the region, cross. All of those are tried.
+    Shared fuel adds the lines on which both products need the same fuel.
     """
     electricity, heat = (loads[carrier].to_numpy()[:, None] for carrier in CARRIERS)
     other_power, other_heat = (MeritOrder(others[carrier]) for carrier in CARRIERS)
@@ -70,21 +73,37 @@ def cheapest_hours(
 
     power_points = [np.repeat(powers, heats.shape[1], axis=1)]
     heat_points = [np.tile(heats, powers.shape[1])]
-    for a, b, c in sides:
+    even = _even_lines(chp)
+    for a, b, c in [*sides, *even]:
         if a and b:  # a side along an axis is an efficiency edge, so it is in the grid already
             power_points += [powers, (c - b * heats) / a]
             heat_points += [(c - a * powers) / b, heats]
+    for (a, b, c), (per_power, per_heat, _) in itertools.product(sides, even):
+        if abs(slant := a * per_heat - b * per_power) > 1e-12:
+            power_points.append(each_hour * c * per_heat / slant)
+            heat_points.append(each_hour * -c * per_power / slant)
     power, chp_heat = np.hstack(power_points), np.hstack(heat_points)
 
     cost = other_power.cost(electricity - power) + other_heat.cost(heat - chp_heat)
     for a, b, c in sides:
         cost[a * power + b * chp_heat > c + TOLERANCE_MW] = np.inf
     usable = np.isfinite(cost)
+    bills = []
     for steps, output in ((chp.power, power[usable]), (chp.heat, chp_heat[usable])):
         eta = efficiency_at(steps, output)
-        cost[usable] += np.where(eta > 0, fuel_price * output / np.maximum(eta, 1e-9), np.inf)
+        bills.append(np.where(eta > 0, fuel_price * output / np.maximum(eta, 1e-9), np.inf))
+    for bill in [np.maximum(*bills)] if chp.shared_fuel else bills:
+        cost[usable] += bill
     best = np.arange(len(cost)), cost.argmin(axis=1)
     return np.array([cost[best], power[best], chp_heat[best]])
+
+
+def _even_lines(chp: Chp) -> list[tuple[float, float, float]]:
+    """Return power / η_e = heat / η_h for each pair of steps, in the form of `half_planes`."""
+    if not chp.shared_fuel or len(chp.corners) < 3:  # a line meets them only at its end
+        return []
+    pairs = itertools.product(set(chp.power.efficiencies), set(chp.heat.efficiencies))
+    return [(1 / electric, -1 / thermal, 0.0) for electric, thermal in pairs]
 
 
 def efficiency_at(steps: Steps, output: np.ndarray) -> np.ndarray:
@@ -118,6 +137,9 @@ def daily_bounds(
         "heat": [fuel_price / eta for eta in chp.heat.efficiencies],
     }
     prices = {carrier: marginal[carrier][len(marginal[carrier]) // 2] for carrier in CARRIERS}
+    if chp.shared_fuel:  # heat mostly comes free with the power
+        marginal["heat"].append(0.0)
+        prices["heat"] = 0.0
     if case.chp_model == "constant":  # while heat is dumped, power pays for all the fuel
         prices["electricity"] += case.chp_heat_to_power * prices["heat"]
         prices["heat"] = 0.0
@@ -133,6 +155,11 @@ def daily_bounds(
 
 def state_shape(case: Case) -> tuple[int, ...]:
     return tuple(len(case.sizes(name)) + 1 for name in RESOURCES)
+
+
+def is_quick(case: Case, loads: pd.DataFrame) -> bool:
+    """Whether there is time to look at every hour of every portfolio, however short the limit."""
+    return math.prod(state_shape(case)[: -len(STORES)]) * len(loads) <= _QUICK_HOURS
 
 
 def portfolio_of(case: Case, state: tuple[int, ...]) -> Portfolio:

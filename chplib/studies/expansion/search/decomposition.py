@@ -1,6 +1,7 @@
 """The default method: search the portfolios, and solve days only for those that can still win."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from chplib import solvers
-from chplib.algorithms.staged_search import Estimator, Search, State, search
+from chplib.algorithms.staged_search import Estimator, Search, State, cheapest_path, search
 from chplib.economics import discount_factor
 from chplib.errors import SolverError
 from chplib.plant.balance import set_load
@@ -20,8 +21,10 @@ from chplib.studies.expansion.case import CARRIERS, RESOURCES, Case
 from chplib.studies.expansion.catalogue import STORES, Portfolio, yearly_cost_per_mw
 from chplib.studies.expansion.model import day_model
 from chplib.studies.expansion.result import read_day
-from chplib.studies.expansion.search import bounds, storeless
+from chplib.studies.expansion.search import bounds, reach, rough, storeless
 from chplib.studies.expansion.shortage import explain
+
+CHECK_S = 0.005  # of a time limit, kept for the model's check of each day
 
 
 class Decomposition:
@@ -35,32 +38,78 @@ class Decomposition:
         )
         costs = (yearly_cost_per_mw(case, n) * np.append(0, case.sizes(n)) for n in RESOURCES)
         self.fixed_cost = np.sum(np.meshgrid(*costs, indexing="ij"), axis=0)
+        self.portfolios = bounds.with_largest_stores(case)
         self.dispatch: dict[tuple[int, State], pd.DataFrame] = {}
         self.solve_days = cache(self._solve_days)
 
     def run(self) -> Search:
-        first, gap = self.first_bounds(), self.settings.gap
+        gap, deadline = self.settings.gap, self.settings.deadline
         estimators: list[Estimator] = [
             self.hourly_bound,
             self.largest_stores_bound,
             self.solve_days,
         ]
         if self.settings.time_limit is None:
-            return search(first, estimators, gap)
+            return search(self.first_bounds(), estimators, gap)
         # A plan with no store needs no solver, so one is at hand when the time runs out.
-        plain = search(first[..., :1, :1], [self.solve_days], gap)
-        found = search(first, estimators, gap, self.settings.deadline)
-        return (
-            found if found.cost <= plain.cost else replace(found, path=plain.path, cost=plain.cost)
-        )
+        if bounds.is_quick(self.case, self.loads):
+            first = self.first_bounds()
+            plain = search(first[..., :1, :1], [self.solve_days], gap)
+        else:
+            deadline -= CHECK_S * len(self.loads) / 24
+            first, plain = self.hurried_start(deadline)
+        found = search(first, estimators, gap, deadline, needs_path=False)
+        return _better(found, plain)
 
     def first_bounds(self) -> np.ndarray:
         """Bound every portfolio at once, as if the largest stores came free to use."""
-        cost = np.repeat(self.fixed_cost[None], self.case.years, axis=0)
-        for state, portfolio in bounds.with_largest_stores(self.case).items():
-            daily = bounds.daily_bounds(self.case, self.loads, portfolio, try_prices=False)
-            np.moveaxis(cost, 0, -1)[state] += daily.reshape(self.case.years, -1).sum(axis=1)
-        return (cost.T * self.discount).T
+        running = np.zeros((self.case.years, *self.fixed_cost.shape[: -len(STORES)]))
+        for state in np.ndindex(running.shape[1:]):
+            running[:, *state] = self._yearly_bounds(state)
+        return self._with_fixed_costs(running)
+
+    def hurried_start(self, deadline: float) -> tuple[np.ndarray, Search]:
+        """Return first bounds and a plan with no store, where time may not allow all the bounds.
+
+        Rough bounds give a first plan. Then the portfolios that look best get their true bounds.
+        """
+        running = rough.running_costs(self.case, self.loads)
+        barred = np.where(reach.excess(self.case, self.loads) > bounds.TOLERANCE_MW, np.inf, 0)
+        plain_fixed = self._with_fixed_costs(np.zeros_like(running))[..., 0, 0] + barred[..., 0, 0]
+
+        def cheapest_plain(running: np.ndarray) -> list[State]:
+            cost, path = cheapest_path(plain_fixed + (running.T * self.discount).T)
+            return path if math.isfinite(cost) else []
+
+        plain = self._priced(cheapest_plain(running))
+        is_open = np.isfinite(barred).any(axis=(0, -2, -1))
+        tight = np.full_like(running, np.inf)
+        while is_open.any() and time.monotonic() < deadline:
+            promising = [state for state in cheapest_plain(running) if is_open[state]]
+            state = promising[-1] if promising else tuple(np.argwhere(is_open)[0].tolist())
+            tight[:, *state] = np.maximum(running[:, *state], self._yearly_bounds(state))
+            running[:, *state], is_open[state] = tight[:, *state], False
+        plain = _better(self._priced(cheapest_plain(tight)), plain)
+        first = self._with_fixed_costs(running) + barred
+        if time.monotonic() < deadline:
+            gap = self.settings.gap
+            found = search(first[..., :1, :1], [self.solve_days], gap, deadline, needs_path=False)
+            plain = _better(found, plain)
+        return first, plain
+
+    def _priced(self, path: list[State]) -> Search:
+        """Operate a path of portfolios without their stores."""
+        path = [(*state, *(0 for _ in STORES)) for state in path]
+        cost = sum(self.solve_days(*node)[1] for node in enumerate(path)) if path else math.inf
+        return Search(path if math.isfinite(cost) else [], cost, -math.inf, [])
+
+    def _yearly_bounds(self, state: State) -> np.ndarray:
+        portfolio = self.portfolios[state]
+        daily = bounds.daily_bounds(self.case, self.loads, portfolio, try_prices=False)
+        return daily.reshape(self.case.years, -1).sum(axis=1)
+
+    def _with_fixed_costs(self, running: np.ndarray) -> np.ndarray:
+        return ((self.fixed_cost + running[..., None, None]).T * self.discount).T
 
     def hourly_bound(self, stage: int, state: State) -> tuple[float, float]:
         """Bound one portfolio with its own stores."""
@@ -116,6 +165,13 @@ class Decomposition:
 
     def _discounted(self, stage: int, state: State, running_cost: float) -> float:
         return float(self.discount[stage] * (self.fixed_cost[state] + running_cost))
+
+
+def _better(found: Search, other: Search) -> Search:
+    """Keep a search's bound and history, with the cheaper of two plans."""
+    if found.cost <= other.cost:
+        return found
+    return replace(found, path=other.path, cost=other.cost, bound=min(found.bound, other.cost))
 
 
 def _one_model_for(days: list[pd.DataFrame], case: Case, portfolio: Portfolio) -> Iterator[Any]:

@@ -1,5 +1,6 @@
 import dataclasses
 import json
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ from chplib import solvers
 from chplib.errors import InfeasibleError, SolverError
 from chplib.studies.expansion import Case, solve
 from chplib.studies.expansion.model import day_model
-from chplib.studies.expansion.search import bounds
+from chplib.studies.expansion.search import bounds, reach, rough, storeless
 from chplib.studies.expansion.search.check import check
+from chplib.studies.expansion.search.decomposition import Decomposition
 
 
 def flat_day(electricity, heat):
@@ -142,3 +144,78 @@ def test_a_forced_surplus_is_named_for_the_smallest_unit():
         InfeasibleError, match=r"HOB 250 MW.*surplus of 10.5 MW of heat .* hour 3, forced by"
     ):
         solve(Case(profiles=day, years=1, chp_sizes=[], tes_sizes=[]))
+
+
+@pytest.mark.parametrize("method", ["default", "paper"])
+def test_shared_fuel_burns_what_a_datasheet_says(method):
+    datasheet = {"chp_power_efficiency": [[0.4] * 3], "chp_heat_efficiency": [[0.44] * 2]}
+    case = Case(
+        profiles=flat_day(700, 770),
+        years=1,
+        chp_model="constant",
+        chp_heat_to_power=1.1,
+        **datasheet,
+    )
+    for shared_fuel, fuel in {True: 700 / 0.4, False: 2 * 700 / 0.4}.items():
+        result = solve(case.replace(shared_fuel=shared_fuel), gap=0, method=method)
+        assert result.cost_summary().chp_variable == pytest.approx(24 * 25.52 * fuel)
+        assert result.costs.discounted.sum() == pytest.approx(result.objective)
+    assert all("shared_fuel" in Case.model_fields[name].description for name in datasheet)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_search_is_exact_under_shared_fuel(seed):
+    rng = np.random.default_rng(seed)
+    case = seeded_case(
+        seed | (seed > 1),
+        years=1,
+        shared_fuel=True,
+        chp_heat_efficiency=[rng.uniform(0.08, 0.3, 2).tolist()],
+        hob_fuel_cost=rng.uniform(0, 60),
+        dg1_fuel_cost=rng.uniform(5, 40),
+    )
+    loads = case.loads()
+    plain = {"CHP": 1000, "DG1": 600, "DG2": 0, "HOB": 300, "EES": 0, "TES": 0}
+    best = solvers.solve(day_model(case, loads, plain), "highs", time_limit=30)
+    assert storeless.operate(case, loads, plain)[0] == pytest.approx(best.objective, rel=1e-6)
+    stored = plain | {"EES": 24, "TES": 30}
+    found = solvers.solve(day_model(case, loads, stored), "highs", gap=0.01, time_limit=30)
+    bound = bounds.daily_bounds(case, loads, stored, try_prices=True).sum()
+    assert bound <= found.objective * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_quick_screens_agree_with_the_hourly_bounds(seed):
+    case = seeded_case(seed, shared_fuel=seed > 1)
+    loads = case.loads()
+    excess, least = reach.excess(case, loads), rough.running_costs(case, loads)
+    for state in np.ndindex(least.shape[1:]):
+        for stores in ((0, 0), (1, 1)):
+            portfolio = bounds.portfolio_of(case, (*state, *stores))
+            costs = bounds.daily_bounds(case, loads, portfolio, try_prices=False)
+            is_served = excess[:, *state, *stores] <= bounds.TOLERANCE_MW
+            assert (is_served == np.isfinite(costs)).all()
+            assert any(stores) or (least[:, *state] <= costs * (1 + 1e-9)).all()
+
+
+@pytest.mark.parametrize("time_limit", [1e-3, 60])
+def test_a_hurried_start_keeps_its_bounds_valid(monkeypatch, time_limit):
+    best = solve(case := seeded_case(3))
+    monkeypatch.setattr(bounds, "_QUICK_HOURS", 0)
+    hurried = solve(case, time_limit=time_limit)
+    assert hurried.bound <= best.objective * (1 + 1e-9)
+    assert hurried.objective >= best.bound * (1 - 1e-9)
+    assert hurried.proven == (time_limit > 1)
+
+
+def test_the_largest_case_bounds_no_portfolio_once_its_time_is_up(monkeypatch):
+    sizes = {"chp": (800, 1500, 8), "dg1": (300, 650, 8), "dg2": (20, 90, 8)}
+    sizes |= {"hob": (100, 400, 4), "ees": (6, 24, 4), "tes": (12, 30, 4)}
+    offer = {f"{name}_sizes": np.linspace(*span).tolist() for name, span in sizes.items()}
+    case = Case(profiles=flat_day(900, 500), years=50, demand_growth=0.005, **offer)
+    monkeypatch.delattr(Decomposition, "_yearly_bounds")
+    monkeypatch.setattr(bounds, "cheapest_hours", counted := Mock(wraps=bounds.cheapest_hours))
+    assert solve(case, time_limit=1e-3).status == "unproven"
+    with pytest.raises(InfeasibleError, match="shortfall"):
+        solve(case.replace(profiles=flat_day(9000, 500)), time_limit=1e-3)
+    assert counted.call_count <= 2 * case.years

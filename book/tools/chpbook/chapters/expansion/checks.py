@@ -10,9 +10,9 @@ from chpbook.chapters.expansion.claims import ROWS, Runs, fixed_cost
 from chpbook.scoring.scorecard import NUMBERS, read_published
 from chplib.errors import InfeasibleError
 from chplib.records.settings import Settings
-from chplib.studies.batch import side_by_side
+from chplib.studies.batch import Batch, side_by_side
 from chplib.studies.expansion import catalogue
-from chplib.studies.expansion.case import MODELS, Case
+from chplib.studies.expansion.case import MODELS, Case, four_cases
 from chplib.studies.expansion.solve import solve
 
 # The (resource, MW, years standing) that add up to each printed fixed cost besides the CHP unit's.
@@ -128,3 +128,9 @@ def wrong_models(runs: Runs, settings: Settings) -> dict[str, dict[str, Any]]:
     return side_by_side(
         {title: partial(peak_day_results, runs, c, settings) for title, c in changes}
     )
+
+
+def with_shared_fuel(case: Case, settings: Settings) -> Runs:
+    """Solve both models on mean days, with the CHP unit's fuel bought once."""
+    cases = four_cases(case.replace(shared_fuel=True))
+    return Batch(solve, settings).each({key: c for key, c in cases.items() if key[0] == "mean"})
