@@ -55,7 +55,8 @@ def grid_points(
         raise InputError("A sweep needs at least one parameter, and a value for each.")
     if math.prod(map(len, axes.values())) > MOST_POINTS:
         raise InputError(f"The grid has more than {MOST_POINTS:,} points, which is the limit.")
-    points, hash_of = {}, cache(lambda file: bytes_hash(read_bytes(file)))
+    points: dict[str, Point] = {}
+    hash_of = cache(lambda file: bytes_hash(read_bytes(file)))  # once, so all points agree
     for combination in itertools.product(*axes.values()):
         varied = dict(zip(axes, combination, strict=True))
         point = _point(package, varied, fixed, stand_in, hash_of)
