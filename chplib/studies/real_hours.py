@@ -52,7 +52,7 @@ class Shortfall:
         years = {"": 1}
         if len(yearly) > 1:
             years["worst_year_"] = int(yearly.sum(axis=1).idxmax())
-        figures = {}
+        figures: dict[str, float] = {}
         for prefix, year in years.items():
             figures |= {f"{prefix}unserved_{c}_kwh": float(yearly[c][year]) for c in CARRIERS}
             figures[f"{prefix}unserved_hours"] = float(self.unserved.loc[year].any(axis=1).sum())

@@ -25,8 +25,9 @@ from chplib.studies.real_hours import with_real_hours
 def _small_builds() -> Iterator[pyo.Block]:
     day = pd.DataFrame({"electricity": range(900, 924), "heat": range(500, 524)})
     yield build(Case(profiles=day, years=2, chp_model="region"))
-    corrections = {"whole_year_fuel": True, "shared_fuel": True}
-    yield build(Case(profiles=day, years=1, chp_model="constant", **corrections))
+    yield build(
+        Case(profiles=day, years=1, chp_model="constant", whole_year_fuel=True, shared_fuel=True)
+    )
 
 
 ORIGINAL = Original(_small_builds, -63.8243673817)

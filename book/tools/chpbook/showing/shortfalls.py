@@ -58,7 +58,7 @@ def _html(figures: Mapping[str, Mapping[str, float]], label: str, own: Any) -> s
     parts = [f"<p><strong>{escape(own.verdict)}</strong> ({escape(label)})</p>"]
     if table.any(axis=None):
         parts += [tables.as_html(table, 0), _paragraph(own.advice)]
-    return "\n".join([*parts, _paragraph(f"How your hours were run. {own.checked}")])
+    return "\n".join([*parts, _paragraph(f"How your hours were run. {own.checked}"), "<hr>"])
 
 
 def _paragraph(text: str) -> str:

@@ -82,7 +82,7 @@ class Decomposition:
             return path if math.isfinite(cost) else []
 
         plain = self._priced(cheapest_plain(running))
-        is_open = np.isfinite(barred).any(axis=(0, -2, -1))
+        is_open = np.isfinite(barred.min(axis=(0, -2, -1)))
         tight = np.full_like(running, np.inf)
         while is_open.any() and time.monotonic() < deadline:
             promising = [state for state in cheapest_plain(running) if is_open[state]]
