@@ -19,9 +19,9 @@ _HEADERS: dict[str, str | tuple[str, ...]] = {
     "designs": "plan,unit,technology,size,investment\n",
     "dispatch": (
         "alpha,design,period,",
-        "case,hour,electricity,heat,",
+        "case,hour,",
         "days,model,year,day,hour,",
-        "run,hour,electricity,heat,",
+        "run,hour,",
         "year,day,scenario,hour,",
         _SITE_FLOWS,
     ),
