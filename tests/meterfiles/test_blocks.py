@@ -79,3 +79,9 @@ def test_undated_hours_must_not_skip(file, label):
     assert read(rows) == VALUES
     with pytest.raises(InputError, match=r"line 32: .* the hours skip"):
         read(rows[:30] + rows[33:])
+
+
+@pytest.mark.parametrize("header", ["Year,m,d,Time", "J,M,T,Zeit", "a,m,j,heure"])
+def test_short_headers_of_a_date(file, header):
+    text = f"{header},temperature (C)\n" + days("", "%Y,%m,%d,%H:%M")
+    assert read_series(file(text)).to_dict() == dict(zip(HOURS, VALUES, strict=True))

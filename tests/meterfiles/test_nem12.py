@@ -15,7 +15,10 @@ def nem12(*parts):
     return "\n".join(["100,NEM12,202402010000,A,B", *parts, "900"])
 
 
-@pytest.mark.parametrize("text", [nem12(register()), register(), nem12(register(days=(2, 1, 2)))])
+@pytest.mark.parametrize(
+    "text",
+    [nem12(register()), register(), "sep=,\n" + register(), nem12(register(days=(2, 1, 2)))],
+)
 def test_one_register(file, text):
     assert read_series(file(text)).tolist() == [3] * 96
 

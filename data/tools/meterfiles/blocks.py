@@ -26,7 +26,8 @@ def joined(
     heads = [at for at, row in enumerate(body) if row == header]
     if len(heads) < 2 or not any(kind_of(cell) == "text" for cell in header):
         return Joined(lines, body, first, [], ())
-    top, labels, blocks, titles = body[: heads[0] + 1], [], [], []
+    top, labels, blocks = body[: heads[0] + 1], [], []
+    titles: list[list[Any]] = []
     above = top[:-1]
     for head, following in zip(heads, [*heads[1:], len(body)], strict=True):
         end, least = following, max(head + 1, following - _MOST_TITLES)
@@ -111,8 +112,8 @@ def rows_left_above(
 ) -> tuple[str, ...]:
     """Refuse a table above the header that is like the data. Return a note on a row or two."""
 
-    def kinds(row: list[Any]) -> list[str]:
-        return [kind for kind in map(kind_of, row) if kind not in ("empty", "text")]
+    def kinds(row: list[Any]) -> set[str]:
+        return set(map(kind_of, row)) - {"empty", "text"}
 
     usual, leading = kinds(body[first]), kind_of(body[first][0])
     alike = [
@@ -124,7 +125,7 @@ def rows_left_above(
         return ()
     # A workbook stores the dates of a summary as their midnights.
     summary = all("00:00:00" in " ".join(map(str, body[at])) for at in alike)
-    labelled = leading == "text" and not {*usual} & {*_DATED, "time"}
+    labelled = leading == "text" and not usual & {*_DATED, "time"}
     if len(alike) > 2 and not summary and not labelled:
         raise InputError(
             f"{source}, line {lines[first - 1]}: this looks like a second header, below rows of "

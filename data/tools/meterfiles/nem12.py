@@ -1,5 +1,6 @@
 """Read NEM12, the format of Australia's interval meters, into a column for each register."""
 
+import itertools
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -32,16 +33,18 @@ class _Day:
 
 def read_nem12(rows: Rows, source: str) -> Standard | None:
     """Return None for any other file. Some retailers leave out the first record."""
-    top = [list(map(_text, row)) for row in list(rows.values())[:2]]
+    lines = list(itertools.islice(rows, 20))
+    start = next((at for at in lines if _text(rows[at][0]) in ("100", "200")), lines[0])
+    top = [list(map(_text, rows[at])) for at in lines if at >= start][:2]
     if top[0][0] == "100" and "NEM13" in top[0]:
         raise InputError(f"{source} is NEM13, which has no intervals. Ask for the NEM12 file.")
     headless = [row[0] for row in top] == ["200", "300"] and len(top[1]) > 25 > len(_full(top[0]))
     if not headless and [cell.upper() for cell in top[0][:2]] != ["100", "NEM12"]:
         return None
-    registers, repeats = _records(rows, source)
+    registers, repeats = _records({at: row for at, row in rows.items() if at >= start}, source)
     per_day = int(np.gcd.reduce([len(d.values) for r in registers.values() for d in r.values()]))
-    lines = {date: day.line for days in registers.values() for date, day in days.items()}
-    dates = pd.DatetimeIndex(sorted(lines))
+    line_of = {date: day.line for days in registers.values() for date, day in days.items()}
+    dates = pd.DatetimeIndex(sorted(line_of))
     limits.require_within(len(dates) * per_day, limits.ROWS, "intervals", source)
     limits.require_within(len(dates) * per_day * len(registers), limits.CELLS, "cells", source)
     several = len({register.nmi for register in registers}) > 1
@@ -53,7 +56,7 @@ def read_nem12(rows: Rows, source: str) -> Standard | None:
             flows[header] = f"The register {register.suffix} of NMI {register.nmi} is {flow}."
     step = pd.Timedelta(minutes=_MINUTES_A_DAY // per_day)
     columns["time"] = dates.repeat(per_day) + np.tile(np.arange(per_day), len(dates)) * step
-    index = pd.Index(np.repeat([lines[date] for date in dates], per_day), name="line")
+    index = pd.Index(np.repeat([line_of[date] for date in dates], per_day), name="line")
     notes = [
         "NEM12 keeps UTC+10 all year. For the local clock, set the option timezone, such as "
         "Australia/Sydney."
@@ -66,7 +69,7 @@ def read_nem12(rows: Rows, source: str) -> Standard | None:
 
 
 def _text(cell: Any) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else cell
+    return f"{cell:.15g}" if isinstance(cell, float) else cell.removesuffix(".0")
 
 
 def _full(row: list[str]) -> list[str]:
@@ -95,7 +98,7 @@ def _records(rows: Rows, source: str) -> tuple[dict[_Register, dict[pd.Timestamp
         elif row[0] == "400" and day and row[1].isdecimal() and row[2].isdecimal():
             if row[3].startswith("N"):
                 day.values[int(row[1]) - 1 : int(row[2])] = np.nan
-        elif row[0] not in ("100", "500", "900"):
+        elif row[0] not in ("100", "500", "900") and any(cell[:1].isdecimal() for cell in row):
             raise InputError(
                 f"{where}: NEM12 has no such record {row[0]!r} here. Correct or delete that line."
             )

@@ -100,15 +100,15 @@ def _date_parts(sheet: Sheet) -> list[int]:
 
 def _date_part(sheet: Sheet, part: str) -> int | None:
     """A letter or two, such as m, names a part of the date only over numbers that fit it."""
-    numeric = (c for c, header in enumerate(sheet.headers) if time_headers.role(header) == part)
-    if (named := next(numeric, None)) is not None:
+    columns = (c for c, header in enumerate(sheet.headers) if time_headers.role(header) == part)
+    if (named := next(columns, None)) is not None:
         return named if sheet.kind(named) == "number" else None
     fitting = {"year": range(1900, 2100), "month": range(1, 13), "day": range(1, 32)}[part]
     for column, header in enumerate(sheet.headers):
         name = header.strip("#. ").casefold()
         if name in _SHORT_PARTS[part].split() and not _is_minute(sheet, column):
-            numbers = numbers_in(sheet.cells[column].head(3000)) + 2000 * (name == "yy")
-            if (numbers.isin(fitting) | (numbers - 2000).isin(fitting)).mean() > 0.99:
+            numbers = numbers_in(sheet.cells[column].head(3000))
+            if (numbers.isin(fitting) | (numbers.lt(100) & (name == "yy"))).mean() > 0.99:
                 return column
     return None
 

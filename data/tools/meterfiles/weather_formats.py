@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from meterfiles import limits
 from meterfiles.errors import InputError
 from meterfiles.files import Rows
 
 _PVGIS_STAMP = r"(\d{4})(\d\d)(\d\d):(\d\d)(\d\d)"
-_PVGIS_COLUMNS = {"T2m", "P", "G(i)", "G(h)", "Gb(i)"}
+_PVGIS_COLUMNS = {"t2m", "g(i)", "g(h)", "gb(i)"}
 _EPW_MISSING = {"temp_air": 99.9, "temp_dew": 99.9, "ghi": 9999, "dni": 9999, "dhi": 9999}
 _EPW_MISSING |= {"relative_humidity": 999, "wind_speed": 999, "wind_direction": 999}
 _DATE_PARTS = ["year", "month", "day"]
@@ -48,13 +49,16 @@ def recognised(rows: Rows, source: str) -> WeatherFile | None:
         names, above = [cell.casefold() for cell in row], top[:at]
         if names[0] == "data periods" and any(r[0].upper() == "LOCATION" for r in above):
             return _epw(above, _table(rows, lines[at], source, named=False), source)
-        if names[:2] == ["date (mm/dd/yyyy)", "time (hh:mm)"] and at and len(above[-1]) >= 6:
-            return _tmy3(above[-1], _table(rows, lines[at], source))
+        if names[:2] == ["date (mm/dd/yyyy)", "time (hh:mm)"]:
+            # A meter's export may have these headers too, but no station above them.
+            stations = [t for t in above if len(t) > 5 and not numbers(t[3:6]).hasnans]
+            if stations and any(name.startswith(("ghi", "dry-bulb")) for name in names):
+                return _tmy3(stations[0], _table(rows, lines[at], source))
         if names[:4] == [*_DATE_PARTS, "hour"] and (place := _nsrdb_place(above)):
             return _nsrdb(place, _table(rows, lines[at], source))
         if (
             re.fullmatch(r"time ?(\(utc\))?", names[0])
-            and _PVGIS_COLUMNS & set(row)
+            and (_PVGIS_COLUMNS & set(names) or "Latitude" in str(above))
             and any(re.fullmatch(_PVGIS_STAMP, below[0]) for below in top[at + 1 : at + 3])
         ):
             titles = "\n".join(",".join(filter(None, title)) for title in above)
@@ -69,8 +73,10 @@ def _table(rows: Rows, top: int, source: str, named: bool = True) -> pd.DataFram
     if len(dated) < 2:
         raise InputError(f"{source} needs at least two rows of weather below line {top}.")
     lines = [line for line in below if dated[0] <= line <= dated[-1]]
-    table = pd.DataFrame([rows[line] for line in lines], pd.Index(lines, name="line"), dtype=object)
-    table = table.fillna("")
+    width = max(len(rows[line]) for line in lines)
+    limits.require_within(width * len(lines), limits.CELLS, "cells", source)
+    cells = [rows[line] + [""] * (width - len(rows[line])) for line in lines]
+    table = pd.DataFrame(cells, pd.Index(lines, name="line"), dtype=object)
     if not named:
         return table
     headers = {at: str(header) for at, header in enumerate(rows[top]) if header != ""}
@@ -136,8 +142,7 @@ def _tmy3(station: list[str], table: pd.DataFrame) -> WeatherFile:
     ends = numbers(times.str.extract(r"(\d\d?):00(?::00)?$")[0])
     when = when.fillna(iso).assign(hours=ends.replace(0, 24) - 1)
     offset, latitude, longitude = map(_stated, station[3:6])
-    latitude = None if offset is None else latitude  # the sun's position needs both
-    return WeatherFile("TMY3", table.iloc[:, 2:], when, offset or 0, latitude, longitude, 0.5, True)
+    return WeatherFile("TMY3", table.iloc[:, 2:], when, offset, latitude, longitude, 0.5, True)
 
 
 def _nsrdb_place(above: list[list[str]]) -> dict[str, float | None]:
@@ -184,7 +189,7 @@ def _pvgis(titles: str, table: pd.DataFrame) -> WeatherFile:
     panels += f" and {azimuth:g} degrees west of south" if slope and azimuth else ""
     return WeatherFile(
         "PVGIS",
-        table.iloc[:, 1:].rename(columns={"P": "P (W)"}),
+        table.iloc[:, 1:].rename(columns={"P": "P (W)", "p": "P (W)"}),
         when,
         None,
         stated("Latitude"),
