@@ -57,6 +57,10 @@ def read(tmp_path):
         ("Account,12345\nPrinted,2024-01-09\nUnit: therms\nMonth,Gas", "{a:%b %Y},{th}"),
         ("Gas bills\nMonth,Gas (kWh/month),Remark", "{a:%Y-%m},{g},"),
         ("Month no,Gas", "{m},{g}"),
+        ("Gas month,Gas", "{m},{g}"),
+        ("2023 Gasverbrauch\nMonat;Gas", "{de};{g},0"),
+        ("Supplier,Month,Gas", "Acme Power,{m},{g}"),
+        ("Month,2022 kWh,2023 therms", "{a:%b},{g},{th}"),
         ("Year,Month,Gas", "2023,{m},{g}"),
         ("Year,Month,Day,Gas", "2023,{m},1,{g}"),
         ("Invoice,Account,Month,Consumption", "{m},778899,{a:%b},{g}"),
@@ -238,4 +242,6 @@ def test_a_workbook_may_have_a_row_for_each_year(tmp_path):
 def test_twelve_numbers_may_stand_in_a_row_or_a_column(read):
     assert read(",".join(map(str, GAS))).months == tuple(GAS)
     assert read(*map(str, GAS)).months == tuple(GAS)
+    with pytest.raises(InputError, match="option cumulative"):
+        read(*[*rows("{new}")][::-1])
     assert "taken as kWh" in read("gas", *map(str, GAS)).notes[1]

@@ -93,6 +93,8 @@ def _year(
         totals = options.cumulative
     else:
         order = reading_days(sheet, times, options)[0].argsort()
+        if not times.kind and amounts[0] > amounts[-1]:  # with no dates, the newest may be first
+            order = order[::-1]
         totals = bills_readings.are_totals(sheet, gas.column, amounts[order])
     if totals:
         days, how = reading_days(sheet, times, options)
@@ -129,18 +131,17 @@ def _year(
     cause = "The first reading only opens the count, so a year needs one before it. " * totals
     year = bills_months.whole_year(sheet.source, months, options.gaps, remarks, cause)
     span = f", from {periods.starts.min():%Y-%m-%d} to {periods.ends.max() - DAY:%Y-%m-%d}"
-    notes.append(
-        f"The gas is {name}, in {' and '.join(units) or 'kWh'}: {len(amounts):,} amounts"
-        f"{span * periods.dated}. {periods.how}."
-    )
+    count = f"{len(amounts):,} amount{'s' * (len(amounts) > 1)}{span * periods.dated}"
+    notes.append(f"The gas is {name}, in {' and '.join(units) or 'kWh'}: {count}. {periods.how}.")
     notes.extend(remarks)
     return year
 
 
 def _numbers(sheet: Sheet, column: int, options: Options) -> np.ndarray:
-    """Only a cell without digits is a gap. In any other, a gap would lose the number."""
+    """Only a cell without digits, or #DIV/0!, is a gap. Any other may hold a number."""
     numbers = read_numbers(sheet, column, options.decimal)
-    garbled = np.isnan(numbers) & sheet.cells[column].astype(str).str.contains(r"\d").to_numpy(bool)
+    digits = sheet.cells[column].astype(str).str.match(r"(?!#).*\d").to_numpy(bool)
+    garbled = np.isnan(numbers) & digits
     if garbled.any() or np.isnan(numbers).all():
         raise InputError(
             f"{sheet.quote(int(garbled.argmax()), column)} is not a number. Correct it, or set the "

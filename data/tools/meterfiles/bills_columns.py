@@ -181,8 +181,8 @@ def gas_rows(sheet: Sheet, options: Options) -> Sheet:
     for column, labels in label_columns(sheet, asked).items():
         gas = [label for label in labels if says(label, "gas")]
         others = [label for label in labels if label not in gas and says(label, "other")]
-        if not others:
-            continue
+        if not others or (not gas and any(says(header, "gas") for header in sheet.headers)):
+            continue  # beside a column of gas, "Acme Power" is only the supplier
         name = sheet.headers[column]
         if len(gas) == 1:
             key = name if len(sheet.matching(name)) == 1 else str(column + 1)

@@ -35,7 +35,7 @@ def read_periods(sheet: Sheet, times: Times, options: Options) -> Periods:
     if times.kind == "month":
         starts, ends, dated = read_months(sheet, times.columns[0], times.year)
         single = bool((ends == starts + _MONTH).all())
-        return Periods(starts, ends, f"{names[0]} gives the month of use", single, dated)
+        return Periods(starts, ends, f"{names[0]} gives the months of use", single, dated)
     if times.kind == "date":
         return _from_one_date(sheet, times, options)
     if len(sheet.cells) != 12 or sum(sheet.kind(i) != "empty" for i in sheet.cells) > 1:

@@ -6,12 +6,13 @@ The layout of a time series will not do: it takes names of months for titles.
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from meterfiles import bills_wide, files, footers, limits, units
+from meterfiles import bills_wide, encodings, files, footers, limits, units
 from meterfiles.bills_dates import text_of, time_kind
 from meterfiles.bills_words import is_measure, says
 from meterfiles.errors import InputError
@@ -20,13 +21,14 @@ from meterfiles.patterns import kind_of
 from meterfiles.sheet import Sheet
 
 _MOST_ROWS = 50_000
+_NO_NAME = re.compile(r"\W*|.*(yy|jj).*", re.I)  # nothing, or the format of a date
 _MARKED = re.compile(r"([$€£¥]|[A-Z]{3} )? ?(-?\d(?:[\d.,'’ ]*\d)?) ?([^\d\s.,:/-][^\d]{0,15}3?)?")
 
 
 def bills_sheet(path: Path, name: str | None) -> Sheet:
     """Return a row for each bill. The notes name the rows that are none."""
     source = str(path)
-    rows, encoding, separator = files.read_rows(files.read_bytes(path), source, name)
+    rows, encoding, separator = _rows(files.read_bytes(path), source, name)
     limits.require_within(len(rows), _MOST_ROWS, "bills", source)
     if wide := bills_wide.month_columns(source, rows):
         headers, cells, titles, notes = wide
@@ -34,6 +36,17 @@ def bills_sheet(path: Path, name: str | None) -> Sheet:
         headers, cells, titles, notes = _table(source, rows)
     sheet = Sheet(source, headers, cells, titles, encoding, separator, tuple(notes))
     return _without_marks(bills_wide.stacked_years(sheet))
+
+
+def _rows(raw: bytes, source: str, name: str | None) -> tuple[Rows, str, str]:
+    """The separator is judged by lines that start with a digit, which here may be a title alone."""
+    rows, encoding, separator = files.read_rows(raw, source, name)
+    for other in ";\t" if separator in (",", " ") else "":
+        if 2 * sum(other in "".join(row) for row in rows.values()) > len(rows):
+            declared = f"sep={other}\n{encodings.decode(raw, source)[0]}".encode()
+            rows = files.read_rows(declared, source, None)[0]
+            return {line - 1: row for line, row in rows.items() if line > 1}, encoding, other
+    return rows, encoding, separator
 
 
 def _amount(cell: Any) -> tuple[Any, str] | None:
@@ -62,7 +75,7 @@ def _table(source: str, rows: Rows) -> tuple[list[str], pd.DataFrame, list[list[
     titles = [row for line, row in rows.items() if line < min(top, default=data[0])]
     first = max(top) + 1 if top else min(n for n in rows if n in data or times[n] & timed)
     below = [line for line in rows if line >= first]
-    sums = {line for line in below if says(next(c for c in rows[line] if c != ""), "total")}
+    sums = {line for line in below if _is_total(rows[line], bool(times[line]))}
     if 2 * len(sums) > len(below):  # "Total gas" may label every bill
         sums = {line for line in sums if not times[line]}
     body = {
@@ -82,17 +95,26 @@ def _table(source: str, rows: Rows) -> tuple[list[str], pd.DataFrame, list[list[
                 f"{source}, line {line}: {len(rows[line])} cells under a header of {len(headers)}. "
                 "Name each column, and quote any number that holds the separator."
             )
-    cells = pd.DataFrame(list(body.values()), pd.Index(list(body), name="line"), dtype=object)
-    cells = cells.reindex(columns=range(max(cells.shape[1], len(headers)))).astype(object)
-    headers += [""] * (cells.shape[1] - len(headers))
+    width = max(len(headers), *map(len, body.values()))
+    padded = [_padded(row, width) for row in body.values()]
     rest = [line for line in below if line not in body]
     remarks = [rows[line] for line in rest if line not in sums and not numbers[line]]
     return (
-        [header or f"column {number}" for number, header in enumerate(headers, 1)],
-        cells.where(cells.notna(), ""),
+        [header or f"column {number}" for number, header in enumerate(_padded(headers, width), 1)],
+        pd.DataFrame(padded, pd.Index(list(body), name="line"), dtype=object),
         titles + [row for row in remarks if not any(row == rows[line] for line in top)],
         [f"Left out as totals or remarks: {lines_in_words(rest)}."] if rest else [],
     )
+
+
+def _is_total(row: list[Any], dated: bool) -> bool:
+    """Before a date, a label of several words is a remark on that bill."""
+    label = str(next(cell for cell in row if cell != ""))
+    return says(label, "total") and not (dated and len(re.findall(r"[^\W\d]+", label)) > 1)
+
+
+def _padded(row: list[Any], width: int) -> list[Any]:
+    return row + [""] * (width - len(row))
 
 
 def lines_in_words(lines: list[int]) -> str:
@@ -127,8 +149,8 @@ def _header(
             return []
         cells = [text_of(cell) for i, cell in enumerate(row) if i in numeric]
         words = [cell for cell in cells if re.search(r"[^\W\d_]|[$€£¥]", cell)]
-        years = [cell for cell in cells if timed and bills_wide.YEAR.fullmatch(cell)]
-        return [cell for cell in words if not _amount(cell)] + years
+        years = [cell for cell in cells if timed and bills_wide.YEAR.match(cell)]
+        return [cell for cell in cells if cell in years or (cell in words and not _amount(cell))]
 
     above = [line for line in lines if line < start and names(line)]
     if not timed and says(rows[start][0], "month"):
@@ -139,15 +161,12 @@ def _header(
     if line != above[-1] and all(map(_is_mark, names(above[-1]))):
         line = above[-1]
     upper = lines[max(lines.index(line) - 1, 0)]
-    beside = (
-        sum(cell != "" for cell in rows[upper]) > 1 or len(rows[line]) == 1 or rows[upper][0] == ""
-    )
-    if upper == line or upper not in above or not beside or not any(map(_is_mark, names(line))):
+    # Two rows of a header name the first column once. A title above a header has its own name.
+    first = [str(rows[n][0]) for n in (upper, line)]
+    single = first[0] == "" or _is_mark(first[1]) or _NO_NAME.fullmatch(first[1])
+    if upper == line or upper not in above or not single or not any(map(_is_mark, names(line))):
         return [line], list(map(text_of, rows[line]))
-    width = max(len(rows[upper]), len(rows[line]))
-    pairs = zip(
-        *([*map(text_of, rows[n]), *[""] * width][:width] for n in (upper, line)), strict=True
-    )
+    pairs = zip_longest(map(text_of, rows[upper]), map(text_of, rows[line]), fillvalue="")
     return [upper, line], [_joined(name, mark) for name, mark in pairs]
 
 
@@ -161,7 +180,7 @@ def _is_mark(cell: str) -> bool:
 def _joined(name: str, below: str) -> str:
     if name and _is_mark(below):
         return f"{name} [{below.strip('[]() ')}]"
-    return name if re.fullmatch(r"\W*|.*(yy|jj).*", below, re.I) else below
+    return name if _NO_NAME.fullmatch(below) else below
 
 
 def _without_marks(sheet: Sheet) -> Sheet:

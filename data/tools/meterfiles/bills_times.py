@@ -1,6 +1,7 @@
 """Find the columns that say when the gas of each bill was used."""
 
 import itertools
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
@@ -41,10 +42,17 @@ def with_times(sheet: Sheet, dayfirst: bool | None) -> tuple[Sheet, Times]:
     if pair := _pair(sheet, dates, dayfirst) or _marked_pair(sheet, months):
         return sheet, Times("period", pair, year, days, taken)
     dates.sort(key=lambda i: (not says(sheet.headers[i], "read"), says(sheet.headers[i], "issued")))
-    if months and not (dates and days is not None and says(sheet.headers[dates[0]], "read")):
+    if months and not (dates and _says_more(sheet, dates[0], months[0], days)):
         months.sort(key=lambda i: says(sheet.headers[i], "issued"))
         return sheet, Times("month", months[:1], year, days, taken)
     return sheet, Times("date" if dates else "", dates[:1], year, days, taken)
+
+
+def _says_more(sheet: Sheet, date: int, month: int, days: int | None) -> bool:
+    """Dates beat months where they give days or weeks, or with `days` each bill's own period."""
+    finer = sheet.cells[date].nunique() > 4 * sheet.cells[month].nunique()
+    header = sheet.headers[date]
+    return (finer and not says(header, "issued")) or (days is not None and says(header, "read"))
 
 
 def _with_plain_dates(sheet: Sheet) -> Sheet:
@@ -67,17 +75,18 @@ def _with_plain_dates(sheet: Sheet) -> Sheet:
 def _kind(sheet: Sheet, column: int) -> str:
     header, cells = sheet.headers[column], sheet.cells[column].head(400)
     kind, count = Counter(map(time_kind, cells)).most_common(1)[0]
-    if kind and 2 * count >= len(cells) and cells.nunique() > 1:
+    if kind and 2 * count >= len(cells) and (cells.nunique() > 1 or len(cells) == 1):
         return kind
-    if units.units_in(header) or says(header, "gas", "use", "money"):
+    if units.units_in(header):
         return ""
     if says(header, "month") and _holds_months(sheet, column):
-        return "month"
-    if says(header, "label"):
+        return "month" if cells.nunique() > 9 or not says(header, "gas", "use") else ""
+    if says(header, "gas", "use", "money", "label"):
         return ""
     # Serials and 20240131 are dates only by their header. Readings too have a start and an end.
     named = time_headers.role(header) in ("date", "month", "time", "interval")
-    named |= "dat" in header.lower() or bool(marks(header) and len(header.split()) == 1)
+    named |= bool(re.search(r"(?i)dat| (on|am|le)$", header))
+    named |= bool(marks(header) and len(header.split()) == 1)
     if named and coded_times.coding(cells) in ("serial", "compact"):
         steps = coded_times.numbers_in(cells).sort_values().diff()
         return "date" if steps.median() <= 400 else ""

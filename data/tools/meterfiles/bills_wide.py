@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from meterfiles.bills_dates import month_of, text_of, time_kind
-from meterfiles.bills_words import says
+from meterfiles.bills_words import is_measure, says
 from meterfiles.errors import InputError
 from meterfiles.files import Rows
 from meterfiles.patterns import kind_of
@@ -68,6 +68,15 @@ def stacked_years(sheet: Sheet) -> Sheet:
             raise InputError(f"{sheet.source} has {sheet.headers[column]!r} twice. Keep one.")
     if len({found[1] for found in years.values()}) == 1 and "value" not in names:
         return sheet
+    units: dict[int, str] = {}
+    if len(names) > 1 and all(map(is_measure, names)):  # each year may have its own unit
+        units = {year: name for name, of in names.items() for year in of}
+        if len(units) == len(years):
+            names = {
+                "value": {year: column for of in names.values() for year, column in of.items()}
+            }
+        else:
+            units = {}
     others = [i for i in range(1, len(sheet.headers)) if i not in years]
     texts = [i for i in others if sheet.kind(i) != "number"]
     blank = pd.Series("", sheet.cells.index, object)
@@ -77,7 +86,7 @@ def stacked_years(sheet: Sheet) -> Sheet:
     parts = []
     for year in sorted({int(found[1]) for found in years.values()}):
         amounts = [sheet.cells[of[year]] if year in of else blank for of in names.values()]
-        labels = [sheet.cells[i] for i in texts]
+        labels = [sheet.cells[i] for i in texts] + ([blank + units[year]] if units else [])
         rows = zip(sheet.cells[0], map(str, year + later), *amounts, *labels, strict=True)
         index = sheet.cells.index
         index = index if index.name else [f"{year}, {month}" for month in index]
@@ -85,7 +94,13 @@ def stacked_years(sheet: Sheet) -> Sheet:
     unused = [sheet.headers[i] for i in others if i not in texts]
     return replace(
         sheet,
-        headers=["month", "year", *names, *(sheet.headers[i] for i in texts)],
+        headers=[
+            "month",
+            "year",
+            *names,
+            *(sheet.headers[i] for i in texts),
+            *["unit"] * bool(units),
+        ],
         cells=pd.concat(parts),
         titles=[*sheet.titles, sheet.headers[:1]],
         notes=(*sheet.notes, *[f"Left out, with no year: {unused}."] * bool(unused)),

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from meterfiles import time_headers, units
+from meterfiles import encodings, time_headers, units
 
 _MONTHS = (
     "january januar janner jaenner janvier enero gennaio januari janeiro styczen stycznia leden "
@@ -33,7 +33,8 @@ _MEANINGS = {
     "use": r"\bus(e|ed|age)\b|consum|consom|verbr[au]|forbru|zuzycie|spotreba|kulutus|energ"
     r"|quantit|menge|volum",
     "other": r"\b(el|elec|power|pv|solar|luz|luce|eau|agua|acqua|vand|vann|woda|voda|vesi)\b"
-    r"|ele[ck]tr|\beletr|\belettr|stro+m|\bprad|sahko|\bel(for|anv)|water|wasser|vatten|sewer",
+    r"|ele[ck]tr|\beletr|\belettr|stro+m|\bprad|sahko|\bel(for|anv)|water(?! (boiler|heat))"
+    r"|wasser|vatten|sewer",
     "money": r"[$€£¥]|\b(eur|euros?|usd|gbp|chf|[sdn][eko]k|pln|czk|huf|ron|[ca][au]d|kr|zl|kc"
     r"|dollars?|pounds?|pence|vat|mwst|[ti]va|btw|ttc|tax(es)?|fees?|due|rate|spen[dt]|couts?"
     r"|charges?|charged|importe|importo|valor|cena|pris|hinta|balance)\b|cost|kost|koszt|custo"
@@ -89,7 +90,12 @@ def says(text: object, *meanings: str) -> bool:
 @lru_cache(1024)
 def month_number(word: str) -> int:
     """Return the month that a name or its first letters stand for, or else 0."""
-    word = _plain(word)
+    # A few Polish or Czech letters do not show that a file is in their code page.
+    spellings = (word, *encodings.in_other_code_pages(word, "cp1252"))
+    return next(filter(None, (_month_spelt(_plain(spelling)) for spelling in spellings)), 0)
+
+
+def _month_spelt(word: str) -> int:
     names = {name: number for number, row in enumerate(_MONTHS, 1) for name in _plain(row).split()}
     if word in names:
         return names[word]
