@@ -10,6 +10,9 @@ from meterfiles.errors import InputError
 from meterfiles.options import Options
 
 _CODE = re.compile(r"-99+(\.9+)?|-9900|-3276[78]|-214748364[78]|-.*e\+[23]\d|9999+(\.9+)?")
+_NET_METER = (
+    "For a site's grid meter that is net of its own generation, set the parameter net_meter."
+)
 _LOWEST_PRICE = -1000  # for a MWh; markets do clear at -999.99
 
 
@@ -30,9 +33,8 @@ def without_bad_readings(
         at = int(negative.argmax())
         raise InputError(
             f"{where(at)}: {load} is negative ({values.iloc[at]:g}). {negative.sum():,} of "
-            f"{len(values):,} values are, which looks real, so they cannot count as gaps. For a "
-            "site's grid meter that is net of its own generation, set the parameter net_meter. "
-            "Otherwise give the load itself, with 0 for none."
+            f"{len(values):,} values are, which looks real, so they cannot count as gaps. "
+            f"{_NET_METER} Otherwise give the load itself, with 0 for none."
         )
     if not (bad := coded | negative).any():
         return values
@@ -47,6 +49,8 @@ def without_bad_readings(
         raise InputError(
             f"{where(at)}: {fault}. {counted}. Correct each, or take each as missing: set the "
             "option gaps to 'interpolate' or 'zero', which also fills empty cells."
+            + f" {_NET_METER}"
+            * bool(negative.any())
         )
     notes.append(f"{counted}, taken as missing. The first is {first:g} ({where(at)}).")
     return values.mask(bad)
@@ -66,7 +70,9 @@ def _codes(values: pd.Series, price: bool) -> np.ndarray:
 def _look_real(values: pd.Series, negative: np.ndarray) -> bool:
     """A glitch is rare and sudden. A net meter sinks below zero by degrees, and mostly by day."""
     count, distinct = int(negative.sum()), values[negative].nunique()
-    if count > max(len(values) / 2, 1):
+    dated = isinstance(values.index, pd.DatetimeIndex)
+    by_day = dated and count > 4 and np.isin(values.index.hour[negative], range(8, 18)).mean() > 0.9
+    if by_day or count > max(len(values) / 2, 1):
         return True
     if distinct == 1:  # a code of the meter's own, such as -1
         return False
@@ -75,6 +81,4 @@ def _look_real(values: pd.Series, negative: np.ndarray) -> bool:
     rest = values.mask(negative)
     beside = pd.concat([rest.shift(1)[negative], rest.shift(-1)[negative]])
     slight = -values[negative].median() < rest.median()
-    dated = isinstance(values.index, pd.DatetimeIndex)
-    by_day = dated and count > 4 and np.isin(values.index.hour[negative], range(8, 18)).mean() > 0.9
-    return bool(by_day or (slight and beside.median() < rest.median() / 2))
+    return bool(slight and beside.median() < rest.median() / 2)
