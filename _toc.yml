@@ -43,6 +43,7 @@ parts:
       - file: book/reference/own_data
       - file: book/reference/command_line
       - file: book/reference/site_study
+      - file: book/reference/gas_bills
       - file: book/reference/python
       - file: book/reference/change_a_model
       - file: book/reference/api

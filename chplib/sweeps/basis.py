@@ -25,7 +25,8 @@ REVISIONS = {
     "minimax_regret": 1,
     "site": 2,
 }
-Basis: TypeAlias = dict[str, Any]  # `revision`, `profiles` and `defaults`, as a point stores them
+READER_REVISION = 2  # likewise, when the same file is now read otherwise
+Basis: TypeAlias = dict[str, Any]  # as `basis_of` makes it, and a point stores it
 
 
 def basis_of(case: Any, settings: Any, given: Collection[str]) -> Basis:
@@ -39,6 +40,7 @@ def basis_of(case: Any, settings: Any, given: Collection[str]) -> Basis:
         defaults |= {n: v for n, v in _book_values(case.study).items() if plain.get(n) is None}
     return {
         "revision": REVISIONS[case.study],
+        "reader": None if case.profiles is None else READER_REVISION,
         "profiles": sorted(table_digest(file.read_bytes()) for file in files),
         "defaults": defaults,
     }
@@ -73,6 +75,8 @@ def change_since(then: Basis, now: Basis, study: str, stand_in: str) -> str:
     """Say what has changed that a stored point relied on. It is empty if the point still holds."""
     if then.get("revision") != now["revision"]:
         return f"the results of {study} have been corrected"
+    if then.get("reader") != now["reader"]:
+        return "the reading of files has been corrected"
     if then.get("profiles") != now["profiles"]:
         return "the stand-in profiles have changed"
     # A parameter added since then keeps the old behaviour by default, but a reconstruction that

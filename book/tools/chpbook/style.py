@@ -43,6 +43,7 @@ COLOURS = {
 
 
 def use_book_style() -> None:
+    """Give all later figures the book's grid, fonts and palette."""
     sns.set_theme(
         style="whitegrid", palette="colorblind", font_scale=0.9, rc={"grid.color": "0.92"}
     )

@@ -71,6 +71,8 @@ def _listed(values: Any, label: str) -> list[Any]:
 
 @dataclass(frozen=True)
 class Panel:
+    """One chart of a live figure: some series on a shared axis."""
+
     y_label: str
     series: Sequence[Series]
     x_label: str = "Hour"

@@ -22,7 +22,7 @@ _WIDTH = 100
 def what_was_read(case: Any) -> Iterator[str]:
     """Say of each of the user's columns what it was taken for. Totals are of the hours used."""
     if (reduction := case.reduction()) is None:
-        yield from () if isinstance(case, StudyCase) else case.notes()
+        yield from case.notes()
         return
     yield "\nRead from your files"
     hourly, unit = reduction.hourly, reduction.unit

@@ -35,6 +35,7 @@ def show_changes(case: StudyCase, changed: Sequence[str]) -> None:
 
 
 def show_tally(claims: Sequence[Claim]) -> None:
+    """Count the results that hold, for each kind of evidence."""
     if all(claim.applies for claim in claims):
         show_table(pd.DataFrame([tally(claims)]))
     else:

@@ -25,6 +25,7 @@ def listing(items: Sequence[str], nothing: str = "nothing") -> str:
 
 
 def show_table(table: pd.DataFrame, digits: int | None = 1, numeric: bool = False) -> None:
+    """Show a table, with its index only if that has a name. Its text stays text."""
     display(HTML(tables.as_html(table, digits, numeric)))
 
 

@@ -18,6 +18,8 @@ _KINDS = {"wind": "wind", "pv": "PV", "price": "ink"}
 def show_own_data(study: ModuleType, case: Any) -> None:
     """Plot the profiles, say how they were read and reduced, and list what is not the user's."""
     if (reduction := case.reduction()) is None:
+        if doubts := case.notes():
+            show_table(pd.DataFrame({"What to check": doubts}))
         return
     readings, errors = reduction.hourly.readings, reduction.errors
     say("### Your data")

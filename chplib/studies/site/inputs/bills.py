@@ -1,4 +1,4 @@
-"""Monthly gas bills: read them, and spread them over the hours."""
+"""The parameter `gas_bills`: twelve numbers, or a file of bills."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import Field, WrapValidator
 from pydantic_core import to_jsonable_python
 
@@ -70,22 +69,3 @@ def _read(spec: Mapping[str, Any]) -> Bills:
     year = read_bills(path, **{name: value for name, value in spec.items() if name != "file"})
     source = to_jsonable_python({**spec, "file": str(path.absolute())})
     return Bills(year.months, year.notes, source)
-
-
-def spread(bills: tuple[float, ...], air: pd.Series, limit: float) -> tuple[pd.Series, float]:
-    """Return the gas of each hour, and the share of it that is steady.
-
-    A steady use plus one in proportion to the cold is fitted to the bills. Each month is then
-    scaled to its own bill.
-    """
-    month = air.index.month.to_numpy() - 1
-    rate = pd.Series(np.array(bills)[month] / (24 * air.index.days_in_month), air.index)
-    cold = (limit - air).clip(lower=0)
-    x, y = cold.groupby(month).mean(), rate.groupby(month).mean()
-    slope = max(x.cov(y) / x.var(), 0) if x.var() > 0 else 0
-    # Some steady use keeps a summer bill from falling on the month's few cool hours.
-    steady = max(y.mean() - slope * x.mean(), y.min(), 0.01 * y.mean()) or 1
-    shape = steady + slope * cold
-    scale = rate.groupby(month).transform("mean") / shape.groupby(month).transform("mean")
-    gas = scale * shape
-    return gas, float(steady * scale.sum() / gas.sum()) if gas.any() else 1.0

@@ -48,7 +48,8 @@ def read_year(case: Fields) -> Year:
 
     read = _read(case)
     notes = list(read.notes)
-    table, years = _whole_years(_dated(case, read, notes), notes)
+    read = _dated(case, read, notes)
+    table, years = _whole_years(read.table, notes)
     if table.index.tz and all(
         is_utc(r) for r in read.readings.values() if r.dated and r.values.index.tz
     ):
@@ -57,9 +58,8 @@ def read_year(case: Fields) -> Year:
             "time, set profiles to one like {file: FILE, timezone: America/New_York}."
         )
     table = table.tz_localize(None)
-    clock, standard = (
-        table.index if t is None else t[: len(table)] for t in (read.clock, read.standard)
-    )
+    assert read.clock is not None and read.standard is not None
+    clock, standard = read.clock[: len(table)], read.standard[: len(table)]
     for name in weather.COLUMNS:
         if name in table:
             table[name] = weather.converted(name, table[name], read.readings[name])
@@ -113,12 +113,13 @@ def _read(case: Fields) -> Hourly:
     return replace(read, notes=[*read.notes, *getattr(case.gas_bills, "notes", ()), *unused])
 
 
-def _dated(case: Fields, read: Hourly, notes: list[str]) -> pd.DataFrame:
+def _dated(case: Fields, read: Hourly, notes: list[str]) -> Hourly:
+    """Give the rows a calendar, if no file has one."""
     start, table = case.start_date, read.table
-    if read.readings["electricity"].dated:
+    if any(r.dated and not r.typical and r.step <= HOUR for r in read.readings.values()):
         if start is not None:
             raise InputError("start_date is for rows with no time stamps, and profiles has them.")
-        return table
+        return read
     if start is None and len(table) not in (8760, 8784):
         raise InputError(
             f"profiles has {len(table):,} rows and no time stamps. A year of hours has 8,760 or "
@@ -127,7 +128,8 @@ def _dated(case: Fields, read: Hourly, notes: list[str]) -> pd.DataFrame:
     first = pd.Timestamp(start or ("2020" if len(table) == 8784 else "2019"))
     advice = "" if start else " For another day, set start_date."
     notes.append(f"The rows are taken as hours from {first:%A %Y-%m-%d}.{advice}")
-    return table.set_axis(pd.date_range(first, periods=len(table), freq="h", name="time"))
+    hours = pd.date_range(first, periods=len(table), freq="h", name="time")
+    return replace(read, table=table.set_axis(hours), clock=hours, standard=hours)
 
 
 def _whole_years(table: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, float]:

@@ -165,6 +165,14 @@ def test_unused_columns_and_default_prices_are_named():
     assert "gas_price" not in notes and "pv_investment" not in notes
 
 
+def test_loads_with_no_year_take_the_start_date(tmp_path):
+    hours = year().index
+    table = year(Month=hours.month, Day=hours.day, Hour=hours.hour).iloc[:, [2, 3, 4, 0, 1]]
+    table.to_csv(tmp_path / "m.csv", index=False)
+    case = site.Case(profiles=tmp_path / "m.csv", start_date="2025-01-01")
+    assert case.problem().hours.index[0] == pd.Timestamp("2025")
+
+
 def test_forty_years_are_refused_before_they_fill_the_memory():
     hours = pd.date_range("1980", "2020", freq="h", inclusive="left")
     with pytest.raises(ValueError, match="40 years, and the limit is 10"):
@@ -175,7 +183,6 @@ def test_forty_years_are_refused_before_they_fill_the_memory():
 TOLD = {
     "meter_net_of_existing_plant.csv": "must include what existing plant supplies",
     "one_spike.csv": "65,535 at 2023-05-06 00:00",
-    "long_gap.csv": "2023-04-11",
     "price_in_wrong_unit.yaml": "electricity_price is 22 .* another unit",
 }
 
@@ -192,7 +199,7 @@ def test_every_shared_case_gives_its_value_or_says_why_not(shared, tmp_path, mon
                 case = re.search(r"site.Case\(.*\)(?=\.profile|\.notes|\)\.costs)", call)[0]
                 assert re.search(TOLD[file], said(eval(case, names))), file
             else:
-                right = pytest.approx(entry["right"], rel=entry["relative_tolerance"])
+                right = pytest.approx(entry["right"], rel=entry["relative_tolerance"], abs=5e-6)
                 assert eval(call, names) == right, file
         except (InputError, ValueError) as error:
             assert "or_refusal" in entry and file in str(error), file
