@@ -22,6 +22,7 @@ from chpbook.showing.comparison import (
     show_inputs,
     show_stand_in,
     show_tally,
+    show_verdicts,
     show_wrong_models,
 )
 from chpbook.showing.display import listing, say, show_figure, show_proofs, show_source, show_table
@@ -51,6 +52,7 @@ __all__ = [
     "show_stand_in",
     "show_table",
     "show_tally",
+    "show_verdicts",
     "show_wrong_models",
     "stacked",
 ]

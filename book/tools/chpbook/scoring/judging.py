@@ -22,4 +22,5 @@ def judge(case: StudyCase, computed: Mapping[str, Any]) -> list[Claim]:
         {name: computed.get(name) for name in published},
         applies=not changes_from_paper(case),
         notes=None if blind else read_section(case.study, "reconstructed", "notes"),
+        misses=read_section(case.study, "reconstructed", "misses"),
     )

@@ -10,8 +10,10 @@ from pydantic import BaseModel, ConfigDict
 
 from chplib.records.resources import data_folder
 
-Evidence = Literal["exact", "predicted", "trend", "calibrated", "erratum"]
-EVIDENCE = ("exact", "predicted", "trend", "calibrated", "erratum")
+Evidence = Literal["exact", "predicted", "trend", "calibrated", "erratum", "remark"]
+EVIDENCE = ("exact", "predicted", "trend", "calibrated", "erratum")  # the kinds that are scored
+Miss = Literal["impossible", "tie", "open"]
+MISSES = {"impossible": "shown impossible", "tie": "a tie within the gap", "open": "open"}
 NUMBERS = ("predicted", "calibrated")  # the results that need a stand-in
 RELATIVE_TOLERANCE = 0.05
 SMALL_PART_TOLERANCE = 0.01
@@ -29,7 +31,9 @@ class Published(BaseModel):
     rounding: float = 0.0  # the unit of the last printed digit
     part_of: str | None = None  # the claim that holds the table's total
     discrete: bool = False
+    same_as: str | None = None  # a claim that this one repeats, and counts as one result with
     note: str = ""  # the likely cause of a miss, or a caveat
+    miss: Miss = "open"  # how far the note settles a miss
 
 
 class Claim(BaseModel):
@@ -51,16 +55,24 @@ class Claim(BaseModel):
     applies: bool = True  # false when the case is not the paper's
     what: str = ""
     note: str = ""
+    same_as: str | None = None
+    miss: Miss | None = None  # of a claim that is missed
+
+    @property
+    def is_missed(self) -> bool:
+        return self.verdict.endswith(("miss", "not shown"))
 
     @property
     def error(self) -> float | None:
         """The relative error, where there is one."""
-        if self.computed is None or self.evidence in ("trend", "erratum") or not self.published:
+        if self.computed is None or self.evidence not in ("exact", *NUMBERS) or not self.published:
             return None
         return (self.computed - self.published) / abs(self.published)
 
     @property
     def outcome(self) -> str:
+        if self.evidence == "remark":
+            return "not scored"
         if self.holds is None:
             return "fitted" if self.evidence == "calibrated" and self.applies else "does not apply"
         if self.evidence == "erratum":
@@ -93,7 +105,8 @@ def read_published(study: str) -> dict[str, Published]:
 
 
 def count_published(study: str, *evidence: str) -> int:
-    return sum(entry.evidence in evidence for entry in read_published(study).values())
+    entries = read_published(study).values()
+    return sum(entry.evidence in evidence and not entry.same_as for entry in entries)
 
 
 def fitting_targets(study: str) -> dict[str, float]:
@@ -113,16 +126,19 @@ def score(
     *,
     applies: bool,
     notes: Mapping[str, str] | None = None,
+    misses: Mapping[str, Miss] | None = None,
 ) -> list[Claim]:
     """Judge every published result. `applies` is false when the case is not the paper's.
 
-    A reconstruction brings its own `notes`. It was fitted to every number, so none is predicted.
+    A reconstruction brings its own `notes` and kinds of `misses`. It was fitted to every number,
+    so none is predicted.
     """
     claims = []
     for name, entry in published.items():
         if notes is not None and entry.evidence in (*NUMBERS, "trend"):
             evidence = "trend" if entry.evidence == "trend" else "calibrated"
-            entry = entry.model_copy(update={"evidence": evidence, "note": notes.get(name, "")})
+            told = {"note": notes.get(name, ""), "miss": (misses or {}).get(name, "open")}
+            entry = entry.model_copy(update={"evidence": evidence, **told})
         value = computed[name]
         if value is not None:
             value = bool(value) if isinstance(entry.value, bool) else float(value)
@@ -130,6 +146,7 @@ def score(
         total = published[entry.part_of].value if entry.part_of else 0.0
         close = value is not None and _within_tolerance(entry, value, total)
         holds = {"calibrated": None, "erratum": value is not None and not close}
+        judged = applies and entry.evidence != "remark"
         claims.append(
             Claim(
                 id=name,
@@ -137,11 +154,13 @@ def score(
                 evidence=entry.evidence,
                 published=entry.value,
                 computed=value,
-                holds=holds.get(entry.evidence, close) if applies else None,
-                matches=close if applies else None,
+                holds=holds.get(entry.evidence, close) if judged else None,
+                matches=close if judged else None,
                 applies=applies,
                 what=entry.what,
                 note=entry.note if applies else "",
+                same_as=entry.same_as,
+                miss=entry.miss if judged and not close and entry.evidence != "erratum" else None,
             )
         )
     return claims
@@ -161,9 +180,18 @@ def _within_tolerance(entry: Published, computed: float, total: float) -> bool:
     return difference <= entry.rounding / 2 + 1e-9 * abs(entry.value)
 
 
+def distinct(claims: Iterable[Claim]) -> list[Claim]:
+    """Keep one of the claims that repeat each other: a missed one, if there is any."""
+    kept: dict[str, Claim] = {}
+    for claim in claims:
+        if (result := claim.same_as or claim.id) not in kept or claim.is_missed:
+            kept[result] = claim
+    return list(kept.values())
+
+
 def matched(claims: Iterable[Claim], *evidence: str) -> tuple[int, int]:
-    """Count the claims of some kinds that are within tolerance, and all of those kinds."""
-    verdicts = [claim.matches for claim in claims if claim.evidence in evidence]
+    """Count a study's distinct results of some kinds that are within tolerance, and all."""
+    verdicts = [c.matches for c in distinct(c for c in claims if c.evidence in evidence)]
     return verdicts.count(True), len(verdicts)
 
 
@@ -172,7 +200,7 @@ def tally(claims: Iterable[Claim]) -> dict[str, str]:
     claims = list(claims)
     counts = {}
     for evidence in EVIDENCE:
-        if not (kind := [claim for claim in claims if claim.evidence == evidence]):
+        if not (kind := distinct(claim for claim in claims if claim.evidence == evidence)):
             continue
         if not all(claim.applies for claim in claims):
             counts[evidence] = "does not apply"

@@ -5,9 +5,12 @@ from types import ModuleType
 from typing import Any
 
 import pandas as pd
+from IPython.display import HTML, display
 
-from chpbook.scoring.scorecard import NUMBERS, Claim, claims_table, count_published, rescore, tally
+from chpbook.scoring.scorecard import NUMBERS, Claim, count_published, rescore, tally
+from chpbook.scoring.verdicts import verdicts
 from chpbook.showing import tables
+from chpbook.showing.claim_tables import MISS, claims_html, verdicts_html
 from chpbook.showing.display import say, show_table
 from chplib.records.provenance import free_parameters, read_inputs, reconstructed_fields
 from chplib.studies.inputs import StudyCase
@@ -16,7 +19,6 @@ _STAND_INS = {
     "blind": "the **blind** stand-in, which was fitted to only a few of the paper's results",
     "reconstructed": "the **reconstruction**, which was inferred from all of the paper's results",
 }
-MISS = "✗"
 _MOST_NAMED = 4  # lost results that a row lists by name
 
 
@@ -44,12 +46,17 @@ def show_tally(claims: Sequence[Claim]) -> None:
 
 
 def show_claims(claims: Sequence[Claim], *evidence: str) -> None:
-    """Show the claims of some kinds of evidence, then the notes on them."""
-    chosen = [claim for claim in claims if claim.evidence in evidence]
-    if chosen:
-        show_table(claims_table(chosen))
-    for note in dict.fromkeys(claim.note for claim in chosen if claim.note):
-        say(note)
+    """Show the claims of some kinds of evidence, each with the note on it."""
+    if chosen := [claim for claim in claims if claim.evidence in evidence]:
+        display(HTML(claims_html(chosen)))
+
+
+def show_verdicts(case: StudyCase, claims: Sequence[Claim]) -> None:
+    """Show a verdict on each of the paper's tables and main findings, if this is its case."""
+    if all(claim.applies for claim in claims):
+        blind = case.stand_in == "blind"
+        title = "Predicted blind" if blind else "On inferred inputs"
+        display(HTML(verdicts_html({title: verdicts(case.study, claims, blind)})))
 
 
 def show_beside_paper(

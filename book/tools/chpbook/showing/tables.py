@@ -73,5 +73,9 @@ def as_html(table: pd.DataFrame, digits: int | None = 1, numeric: bool = False) 
         float_format=("{:z,.4g}" if digits is None else f"{{:z,.{digits}f}}").format,
         classes="figures" if numeric else "words",
     )
-    # The outer classes keep MathJax from reading dollar signs as mathematics.
+    return framed(html)
+
+
+def framed(html: str) -> str:
+    """Let a table scroll, and keep MathJax from reading its dollar signs as mathematics."""
     return f'<div class="chplib-table tex2jax_ignore mathjax_ignore">{html}</div>'
