@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 from chpbook.building.book import current_blind, pages
-from chpbook.building.generated import headline_figure, summary_table
+from chpbook.building.headlines import headline_figure, summary_table, verdict_table
 from chpbook.scoring.results_file import Record
 from chplib.studies import STUDIES
 
@@ -111,12 +111,17 @@ def test_the_four_unit_dispatch_shows_its_known_optima(site, visit):
 def test_the_readme_has_the_scorecards_figures(default_runs):
     claims = {study: Record.read(default_runs(study)).claims for study in STUDIES}
     blind = {s: Record.read(current_blind(s, default_runs.root)).claims for s in STUDIES}
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    table = f"<!-- verdicts -->\n\n{verdict_table(claims)}\n\n<!-- end -->"
+    expected = re.sub("<!-- verdicts -->.*<!-- end -->", lambda _: table, readme, flags=re.DOTALL)
+    for study, counts in summary_table(claims, blind).iterrows():
+        row = rf"(?m)^(\| `{study}` \|[^|]*).*"
+        expected, found = re.subn(row, rf"\1| {' | '.join(counts)} |", expected)
+        assert found == 1
     if os.environ.get("PIN"):
         headline_figure(claims, blind).savefig(ROOT / "book/_static/scorecard.png", dpi=110)
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    for study, counts in summary_table(claims, blind).iterrows():
-        [row] = re.findall(rf"^\| `{study}` \|[^|]*(.*)", readme, re.MULTILINE)
-        assert row == f"| {' | '.join(counts)} |"
+        (ROOT / "README.md").write_text(readme := expected, encoding="utf-8")
+    assert table in readme and readme == expected
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -131,11 +136,16 @@ def test_the_scorecard_page_has_a_row_for_each_claim(site, visit, default_runs):
     claims = [claim for study in STUDIES for claim in Record.read(default_runs(study)).claims]
     for study in STUDIES:
         blind = Record.read(current_blind(study, default_runs.root)).claims
-        claims += [claim for claim in blind if claim.evidence not in ("exact", "erratum")]
+        claims += [claim for claim in blind if claim.evidence not in ("exact", "erratum", "remark")]
     page = visit(site / "book/synthesis/scorecard.html")
     cells = page.locator("table", has_text="Outcome").locator("td:last-child")
     outcomes = cells.all_text_contents()
     assert sorted(outcomes) == sorted(claim.verdict for claim in claims)
+    reasons = page.locator("tr.miss .reason").all_text_contents()
+    assert len(reasons) == sum(claim.is_missed for claim in claims)
+    assert all(
+        re.match(r"✗ Missed: (shown impossible|a tie within the gap|open)\. \w", r) for r in reasons
+    )
 
 
 def test_a_warning_fails_the_build(site, default_runs, chplib, tmp_path):

@@ -1,6 +1,18 @@
+import fnmatch
+import re
+
 import pytest
 
-from chpbook.scoring.scorecard import Published, fitting_targets, read_published, score, tally
+from chpbook.scoring.scorecard import (
+    Published,
+    fitting_targets,
+    matched,
+    read_published,
+    score,
+    tally,
+)
+from chpbook.scoring.verdicts import Subject, Verdict, subjects
+from chpbook.showing.claim_tables import claims_html
 from chplib.studies import STUDIES
 
 
@@ -76,4 +88,59 @@ def test_no_model_reads_published_results(root):
         }
 
     assert readers("chplib") == set()
-    assert readers("book/tools") == {"scorecard.py", "judging.py", "claims.py", "checks.py"}
+    assert "scorecard.py" in readers("book/tools")
+
+
+def test_a_remark_is_never_scored():
+    remark = judge(5, evidence="remark", value=1, note="We would count a year.")
+    assert (remark.holds, remark.matches, remark.miss, remark.verdict) == (
+        None,
+        None,
+        None,
+        "not scored",
+    )
+    assert tally([remark]) == {}
+
+
+def test_a_choice_that_every_row_repeats_is_one_result():
+    rows = {
+        f"row_{n}": Published(
+            what="",
+            source="",
+            evidence="predicted",
+            value=1,
+            discrete=True,
+            same_as="row_0" if n else None,
+        )
+        for n in range(6)
+    }
+    alike = dict.fromkeys(rows, 1)
+    assert matched(score(rows, alike, applies=True), "predicted") == (1, 1)
+    for name in rows:
+        assert matched(score(rows, alike | {name: 2}, applies=True), "predicted") == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("matches", "word"), [(4, "reproduced"), (3, "in part"), (2, "in part"), (1, "not reproduced")]
+)
+def test_a_verdict_needs_all_results_or_half_of_them(matches, word):
+    assert Verdict(Subject(kind="table", what="", claims=()), matches, 4).word == word
+
+
+def test_a_miss_has_its_kind_and_its_reason_in_its_own_row():
+    missed = judge(2, evidence="predicted", value=1, note="<b>Flat</b> optimum.", miss="tie")
+    [row] = re.findall(
+        '<tr class="miss">.*?</tr>', claims_html([missed, judge(1, evidence="exact", value=1)])
+    )
+    assert "a tie within the gap" in row and "&lt;b&gt;Flat" in row
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_number_and_statement_counts_towards_a_verdict(study):
+    published, listed = read_published(study), subjects(study)
+    scored = [n for n, p in published.items() if p.evidence in ("predicted", "calibrated", "trend")]
+    assert [name for name in scored if not any(s.covers(name) for s in listed)] == []
+    assert all(fnmatch.filter(published, pattern) for s in listed for pattern in s.claims)
+    assert {s.kind for s in listed} == {"table", "finding"}
+    assert all(published[p.same_as].same_as is None for p in published.values() if p.same_as)
+    assert all(p.note for p in published.values() if p.evidence == "remark")

@@ -6,27 +6,33 @@ import io
 import re
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from chpbook.building.book import current_blind, current_run
 from chpbook.building.front_page import year_figure
+from chpbook.building.headlines import (
+    Claims,
+    counts_in_words,
+    headline_figure,
+    summary_table,
+    verdict_table,
+)
 from chpbook.scoring.results_file import Record
-from chpbook.scoring.scorecard import NUMBERS, Claim, claims_table, matched, tally
+from chpbook.scoring.scorecard import tally
+from chpbook.scoring.verdicts import verdicts
 from chpbook.showing import tables
+from chpbook.showing.claim_tables import claims_html, verdicts_html
 from chpbook.showing.display import picture_html
-from chpbook.style import COLOURS, legend_below, panels, use_book_style
 from chplib import studies
-from chplib.records.provenance import free_parameters, read_inputs
+from chplib.records.provenance import read_inputs
 
 COMMANDS = ("run", "sweep", "inspect", "params", "scorecard", "book", "course init")
-Claims = Mapping[str, list[Claim]]  # by study
 
 
 def _raw(html: str) -> str:
@@ -39,30 +45,6 @@ def _table(table: pd.DataFrame) -> str:
 
 def _claims_of(run: Callable[[str, Path], Path], root: Path) -> Claims:
     return {study: Record.read(run(study, root)).claims for study in studies.STUDIES}
-
-
-def _pooled(claims: Claims) -> list[Claim]:
-    return [claim for each in claims.values() for claim in each]
-
-
-def headline_figure(reconstructed: Claims, blind: Claims) -> Figure:
-    use_book_style()
-    figure, axes = panels(1, 3, height=2.9, sharey=True)
-    papers = [studies.STUDIES[study].replace(" Hamzehkolaei", "") for study in reconstructed]
-    kinds = {
-        "Numbers, on inferred inputs": (reconstructed, NUMBERS),
-        "Trends, on inferred inputs": (reconstructed, ("trend",)),
-        "Numbers, predicted blind": (blind, ("predicted",)),
-    }
-    for ax, (title, (claims, evidence)) in zip(axes, kinds.items(), strict=True):
-        held, total = np.transpose([matched(each, *evidence) for each in claims.values()])
-        ax.barh(papers, held, color=COLOURS["CHP"], label="within tolerance")
-        ax.barh(papers, total - held, left=held, color=COLOURS["neutral"], label="missed")
-        ax.set(title=f"{title}\n{held.sum()} of {total.sum()}", xlabel="Published results")
-        ax.locator_params(axis="x", integer=True)
-    axes[0].invert_yaxis()
-    legend_below(figure, axes)
-    return figure
 
 
 def _picture(figure: Figure, alt: str) -> str:
@@ -78,39 +60,22 @@ def _year(_: Path) -> str:
 def _headline(root: Path) -> str:
     ours, blind = _claims_of(current_run, root), _claims_of(current_blind, root)
     alt = "Bars of the published results that are matched and that are missed, for each paper"
-    every = _pooled(ours)
-    errata = sum(claim.evidence == "erratum" and bool(claim.holds) for claim in every)
-    return (
-        _picture(headline_figure(ours, blind), alt)
-        + f"\n\nOn inputs that we inferred, the book reproduces **{_count(every, *NUMBERS)}** "
-        f"printed numbers and {_count(every, 'trend')} trends. Blind, it predicted "
-        f"{_count(_pooled(blind), 'predicted')} held-out numbers. It also confirms "
-        f"{matched(every, 'exact')[0]} results from printed inputs alone, and finds "
-        f"{errata} places where a paper's arithmetic and its own inputs disagree."
-    )
+    return f"{counts_in_words(ours, blind)}\n\n{_picture(headline_figure(ours, blind), alt)}"
 
 
-def _count(claims: Iterable[Claim], *evidence: str) -> str:
-    return "{} of {}".format(*matched(claims, *evidence))
+def _verdicts(root: Path) -> str:
+    return f":::{{div}} verdicts\n{verdict_table(_claims_of(current_run, root))}\n:::"
 
 
-def summary_table(reconstructed: Claims, blind: Claims) -> pd.DataFrame:
-    """Count each study's matches on both stand-ins."""
-    rows = {}
-    for study, ours in reconstructed.items():
-        rows[study] = {
-            "Numbers": _with_small_parts(ours, *NUMBERS),
-            "Free parameters": str(free_parameters(study, "reconstructed")),
-            "Trends": _count(ours, "trend"),
-            "Blind: predicted": _with_small_parts(blind[study], "predicted"),
-            "Blind: trends": _count(blind[study], "trend"),
+def _verdicts_in_full(root: Path) -> str:
+    blind, parts = _claims_of(current_blind, root), []
+    for study, claims in _claims_of(current_run, root).items():
+        columns = {
+            "On inferred inputs": verdicts(study, claims),
+            "Predicted blind": verdicts(study, blind[study], blind=True),
         }
-    return pd.DataFrame.from_dict(rows, "index").rename_axis("Study")
-
-
-def _with_small_parts(claims: list[Claim], *evidence: str) -> str:
-    weak = sum(claim.only_as_small_part for claim in claims if claim.evidence in evidence)
-    return _count(claims, *evidence) + (f" ({weak})" if weak else "")
+        parts += [f"**{studies.STUDIES[study]}**", _raw(verdicts_html(columns))]
+    return "\n\n".join(parts)
 
 
 def _summary(root: Path) -> str:
@@ -119,29 +84,28 @@ def _summary(root: Path) -> str:
 
 def _blind_summary(root: Path) -> str:
     counts = {study: tally(each) for study, each in _claims_of(current_blind, root).items()}
-    return _table(pd.DataFrame(counts).T.rename_axis("Study"))
+    return _table(pd.DataFrame(counts).T.rename_axis("Study").fillna("–"))
 
 
 def _claims(run: Callable[[str, Path], Path], kinds: tuple[str, ...], root: Path) -> str:
-    """Lay out each study's claims of some kinds, and the notes on them."""
+    """Lay out each study's claims of some kinds. Of several kinds, only the misses are unfolded."""
     parts = []
     for study, claims in _claims_of(run, root).items():
+        if not (chosen := [claim for claim in claims if claim.evidence in kinds]):
+            continue
         parts.append(f"### {studies.STUDIES[study]}")
         if run is current_run:
-            section = "errata" if kinds == ("erratum",) else "against-the-paper"
+            section = "against-the-paper" if len(kinds) > 1 else "errata"
             link = f'<a href="../../notebooks/{study}.html#{section}">The chapter</a>'
-            parts.append(_raw(f"<p>{link} computes these.</p>"))
-        said: set[str] = set()  # a note may explain claims of several kinds
-        for evidence in kinds:
-            chosen = [claim for claim in claims if claim.evidence == evidence]
-            table = tables.as_html(claims_table(chosen))
-            if len(kinds) > 1:
-                title = f"<summary>{evidence.capitalize()}: {len(chosen)} results</summary>"
-                table = f"<details>{title}{table}</details>"
-            parts.append(_raw(table))
-            notes = dict.fromkeys(c.note for c in chosen if c.note and c.note not in said)
-            parts += (note.replace("$", r"\$") for note in notes)
-            said.update(notes)
+            parts.append(_raw(f"<p>{link} has the working.</p>"))
+        if len(kinds) == 1:
+            parts.append(_raw(claims_html(chosen)))
+            continue
+        for title, missed in (("Missed", True), ("Within tolerance", False)):
+            if rows := [claim for claim in chosen if claim.is_missed == missed]:
+                fold = "<details open>" if missed and run is current_run else "<details>"
+                summary = f"<summary>{title}: {len(rows)} rows</summary>"
+                parts.append(_raw(f"{fold}{summary}{claims_html(rows)}</details>"))
     return "\n\n".join(parts)
 
 
@@ -214,9 +178,12 @@ def _arguments(function: Callable[..., object]) -> str:
 PARTS: dict[str, Callable[[Path], str]] = {
     "year": _year,
     "headline": _headline,
+    "verdicts": _verdicts,
+    "verdicts_in_full": _verdicts_in_full,
     "summary": _summary,
     "claims": partial(_claims, current_run, ("calibrated", "trend", "exact")),
     "errata": partial(_claims, current_run, ("erratum",)),
+    "remarks": partial(_claims, current_run, ("remark",)),
     "blind_summary": _blind_summary,
     "blind_claims": partial(_claims, current_blind, ("predicted", "trend", "calibrated")),
     "parameters": _parameters,

@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from chpbook.scoring.results_file import Record
-from chpbook.scoring.scorecard import claims_table, figure_of, tally
+from chpbook.scoring.scorecard import claims_table, figure_of, read_published, tally
+from chpbook.scoring.verdicts import verdicts
 from chpbook.showing.shortfalls import stored_shortfalls
 from chplib import studies
 from chplib.profiles.sources import COUNTS
@@ -86,8 +87,13 @@ def scorecard(record: Record) -> Iterator[str]:
     if not all(claim.applies for claim in record.claims):
         yield "  This run differs from the paper's case, so the comparison does not apply.\n"
         return
+    # A record of an earlier release lacks some of the claims that a verdict rests on.
+    if [claim.id for claim in record.claims] == list(read_published(record.study)):
+        for verdict in verdicts(record.study, record.claims, record.stand_in == "blind"):
+            yield f"  {verdict.subject.title}: {verdict}"
+        yield ""
     yield from (f"  {evidence:<11}{count}" for evidence, count in tally(record.claims).items())
-    missed = [claim for claim in record.claims if claim.verdict.endswith(("miss", "not shown"))]
+    missed = [claim for claim in record.claims if claim.is_missed]
     for row in claims_table(missed).itertuples():
         yield f"  miss: {row.Claim}: paper {row.Paper}, ours {row.Ours}"
     yield ""
