@@ -10,7 +10,7 @@ from meterfiles.series import Reading
 _SPIKE = 5  # times the next highest reading
 _ERROR_CODES = (9999, 32767, 65535, 99999, 999999, 16777215, 2147483647, 4294967295)
 _STILL = pd.Timedelta(days=7)
-_PRICE_RATIO = 20  # to the book's; the next unit, cents or a MWh, is 100 or 1000 times off
+_DEAR, _CHEAP = 10, 400  # times the book's price; a m³ of gas holds 10 kWh, and a MWh 1000
 
 
 def doubts_of_load(name: str, reading: Reading) -> Iterator[str]:
@@ -29,7 +29,7 @@ def doubts_of_load(name: str, reading: Reading) -> Iterator[str]:
     if name != "electricity":  # heat and cooling may rightly rest for a season
         lengths = lengths.where(values != 0, 0)
     longest = int(lengths.max())
-    if longest * reading.step >= _STILL and lengths.median() <= 2 < runs.iloc[-1]:
+    if longest >= max(_STILL / reading.step, 24) and lengths.median() <= 2 < runs.iloc[-1]:
         first = lengths.idxmax()
         yield (
             f"{reading.source}: {name} stays at {values[first]:,.6g} for "
@@ -61,7 +61,7 @@ def _when(label: object) -> str:
 
 def doubts_of_price(name: str, price: float, usual: float, unit: str) -> Iterator[str]:
     """Question a price that is so far from the `usual` one that its unit may be another."""
-    if price > _PRICE_RATIO * usual > 0 or 0 < price < usual / _PRICE_RATIO**2:
+    if price > _DEAR * usual > 0 or 0 < price < usual / _CHEAP:
         yield (
             f"{name} is {price:,.6g} {unit}, where the book has {usual:,.4g}. Is it in another "
             "unit, such as cents, or for a MWh in place of a kWh? It is used as it stands."

@@ -1,7 +1,7 @@
 """Bring what a user gave as `profiles` to one hourly table."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,6 +14,7 @@ from chplib.profiles.field import STAND_IN
 from chplib.profiles.hours import hourly_means, hourly_peaks, in_year
 from chplib.profiles.joining import joined
 from chplib.profiles.plausibility import doubts_of_load
+from chplib.profiles.unused import Unused
 from chplib.records.parameters import refuse_unknown
 from meterfiles import units
 from meterfiles.options import Options
@@ -32,6 +33,7 @@ from meterfiles.units import HOUR
 Source: TypeAlias = pd.DataFrame | Path | Mapping[str, Any]
 COUNTS = ("days", "hours")  # columns of an undated table that say what each row stands for
 _KEYS = ("file", *Options.model_fields)
+_LABELS = ("season",)  # read as text, by `text_column`
 _NO_LOADS = ("pv", "wind", "electricity_peak")
 _DEAREST_KWH = 5  # a mean price above this is more likely one for a MWh
 
@@ -78,7 +80,10 @@ def read_hourly(
     refuse_unknown(spec, [*_KEYS, *columns, *optional, *ignored])
     common = {key: spec[key] for key in _KEYS if key in spec}
     shared = sheet_of(common["file"], common.get("sheet")) if "file" in common else None
-    readings, series, years, used, notes = {}, {}, {}, _Used(shared, common, ignored), []
+    readings, series, years, unused, notes = {}, {}, {}, Unused(), []
+    if shared is not None:
+        known = [i for name in (*ignored, *_LABELS) for i in shared.matching(name)]
+        unused.without(shared, Options.checked(dayfirst=common.get("dayfirst")), known)
     for name in (*columns, *optional):
         own = spec.get(name, {})
         if own == STAND_IN or (
@@ -90,7 +95,7 @@ def read_hourly(
         same = own.get("file") is common.get("file") and own.get("sheet") == common.get("sheet")
         plain, years[name] = name in as_given, own.get("year")
         try:
-            reading = _reading(name, own, shared if same else None, plain, name in signed, used)
+            reading = _reading(name, own, shared if same else None, plain, name in signed, unused)
         except InputError as error:
             uneven = name in coarse and "Rows must rise in steps" in str(error)
             raise (
@@ -112,50 +117,34 @@ def read_hourly(
     if not series:
         raise InputError("profiles has none of your own columns. For the stand-in, leave it out.")
     notes = [*(f"{r.source}: {note}" for r in readings.values() for note in r.notes), *notes]
-    notes += used.notes([name for name in optional if name not in readings])
+    with_loads = {reading.source for name, reading in readings.items() if name not in as_given}
+    notes += unused.notes([name for name in optional if name not in readings], with_loads)
 
-    owners = {name: name if name in readings else name.removesuffix("_peak") for name in series}
-    moved = [name for name, owner in owners.items() if years[owner] is not None]
-    # Weather has no weekdays, but it must stay with the loads of its own file.
-    weekly = {readings[owners[name]].source for name in moved if name not in as_given}
-    for name in moved:
-        source = readings[owners[name]].source
-        if not readings[owners[name]].typical or len(readings) == 1:
-            series[name], note = in_year(series[name], years[owners[name]], source in weekly)
-            notes += [f"{source}: {note}"] * bool(note)
-    found = joined(
-        series, {n: readings[o] for n, o in owners.items()}, notes, as_given, moved, start
-    )
+    columns_of = {name: name if name in readings else name.removesuffix("_peak") for name in series}
+    owners = {name: readings[column] for name, column in columns_of.items()}
+    years = {name: years[c] for name, c in columns_of.items() if years[c] is not None}
+    series = _in_their_years(series, owners, years, as_given, notes)
+    found = joined(series, owners, notes, as_given, years, start)
     return Hourly(found.table, readings, list(dict.fromkeys(notes)), found.clock, found.standard)
 
 
-class _Used:
-    """Which columns of each file were read, so that the others can be named."""
-
-    def __init__(self, shared: Sheet | None, spec: Mapping[str, Any], known: Sequence[str]) -> None:
-        self.left: dict[str, tuple[Sheet, list[int]]] = {}
-        if shared is not None:
-            options = Options.checked(dayfirst=spec.get("dayfirst"))
-            self.take(shared, options, [i for name in known for i in shared.matching(name)])
-
-    def take(self, sheet: Sheet, options: Options, columns: Sequence[int]) -> None:
-        key = f"{sheet.source} {sheet.headers}"
-        _, left = self.left.get(key) or (sheet, value_columns(sheet, options))
-        self.left[key] = sheet, [column for column in left if column not in columns]
-
-    def notes(self, wanted: Sequence[str]) -> Iterator[str]:
-        for sheet, left in self.left.values():
-            headers = [
-                sheet.headers[i] or f"column {i + 1}" for i in left if sheet.kind(i) == "number"
-            ]
-            if not headers:
-                continue
-            note = f"{sheet.source}: not used: {', '.join(map(repr, headers))}."
-            likely = [(name, h) for name in wanted for h in headers if name[:4] in h.casefold()]
-            for name, header in likely[:1]:
-                entry = f"{{file: FILE, {name}: {{column: {header}}}}}"
-                note += f" If {header!r} is the {name}, set profiles to {entry}."
-            yield note
+def _in_their_years(
+    series: dict[str, pd.Series],
+    owners: dict[str, Reading],
+    years: dict[str, Any],
+    weather: Sequence[str],
+    notes: list[str],
+) -> dict[str, pd.Series]:
+    """Move the columns that have the option `year`. A typical one follows any that is not."""
+    follows = not all(reading.typical for reading in owners.values())
+    # Weather has no weekdays, but it must stay with the loads of its own file.
+    weekly = {owners[name].source for name in years if name not in weather}
+    moved = {}
+    for name, year in years.items():
+        if not (follows and owners[name].typical):
+            moved[name], note = in_year(series[name], year, owners[name].source in weekly)
+            notes += [f"{owners[name].source}: {note}"] * bool(note)
+    return series | moved
 
 
 def has_column(profiles: Source, name: str) -> bool:
@@ -171,7 +160,12 @@ def _as_mapping(profiles: Source) -> dict[str, Any]:
 
 
 def _reading(
-    name: str, spec: Mapping[str, Any], sheet: Sheet | None, plain: bool, signed: bool, used: _Used
+    name: str,
+    spec: Mapping[str, Any],
+    sheet: Sheet | None,
+    plain: bool,
+    signed: bool,
+    unused: Unused,
 ) -> Reading:
     borrow = f"To use the book's stand-in, write `{name}: {STAND_IN}` under profiles."
     if "file" not in spec:
@@ -192,7 +186,7 @@ def _reading(
                 f"to {{file: FILE, {name}: {STAND_IN}}}."
             ) from None
         refuse_one_tariff(sheet, columns[0], name, options)
-    used.take(sheet, options, columns)
+    unused.without(sheet, options, columns)
     if name in COUNTS:
         options = options.replace(unit="kW")
     if plain:  # the units of power and energy elsewhere in the file say nothing of this column

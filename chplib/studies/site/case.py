@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import PrivateAttr, model_validator
 
 from chplib.plant.heat_pump import cop
+from chplib.profiles.plausibility import doubts_of_price
 from chplib.profiles.reduction import Reduction
 from chplib.records import settings
 from chplib.records.parameters import about
@@ -51,7 +52,11 @@ class Case(Fields):
     def notes(self) -> list[str]:
         """Say what was assumed, left unused or changed in making the hours, and what to check."""
         year = self._year
-        doubts = self.price_doubts(defaults.usual_prices(self), self.currency)
+        usual = defaults.usual_prices(self)
+        doubts = self.price_doubts(usual, self.currency)
+        if "price" in year.table:
+            mean, unit = year.table.price.mean(), f"{self.currency}/kWh"
+            doubts += doubts_of_price("The mean of price", mean, usual["electricity_price"], unit)
         return [*doubts, *year.notes, *defaults.notes(self, year), *tariff.notes(self, year)]
 
     def profile_table(self) -> pd.DataFrame:

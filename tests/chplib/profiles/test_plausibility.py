@@ -48,5 +48,6 @@ def test_a_price_in_another_unit_is_questioned():
     assert "electricity_price is 22 USD/kWh" in doubts("site", loads(), electricity_price=22)
     assert doubts("site", loads(), electricity_price=22, currency="JPY", exchange_rate=150) == ""
     assert "The mean of price is 22" in doubts("storage_value", loads().assign(price=22.0))
+    assert "The mean of price is 22" in doubts("site", loads().assign(**{"price ($/kWh)": 22.0}))
     assert "chp_fuel_cost" in expansion.Case(chp_fuel_cost=0.02277).notes()[0]
     assert "gas_price" in storage_value.Case(gas_price=30).notes()[0]

@@ -157,7 +157,7 @@ def test_an_engine_cannot_shave_a_peak_within_the_hour_by_its_mean():
 
 
 def test_unused_columns_and_default_prices_are_named():
-    case = site.Case(profiles=year(electricity_price=0.3, water=1.0), gas_price=0.05, pv_max=0)
+    case = site.Case(profiles=year(electricity_price=0.3, water="2 m³"), gas_price=0.05, pv_max=0)
     notes = said(case)
     assert "not used: 'electricity_price', 'water'" in notes
     assert "price: {column: electricity_price}" in notes

@@ -4,7 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from meterfiles import bills_columns, bills_months, bills_units, selection, series, units
+from meterfiles import selection, series, units
+from meterfiles.bills.columns import gas_column, gas_rows
+from meterfiles.bills.months import of_days
+from meterfiles.bills.units import unit_assumed
 from meterfiles.errors import InputError
 from meterfiles.options import Options
 from meterfiles.sheet import Sheet, sheet_of
@@ -20,16 +23,16 @@ def metered_months(
     """Return the mean kWh of each calendar month, or None if the rows are days or longer."""
     if not (sheet := _finer_than_days(path, options)):
         return None
-    sheet = bills_columns.gas_rows(sheet, options)
+    sheet = gas_rows(sheet, options)
     taken = set(range(len(sheet.headers))) - set(series.value_columns(sheet, options))
-    gas = [bills_columns.gas_column(sheet, taken, name, options).column for name in columns]
+    gas = [gas_column(sheet, taken, name, options).column for name in columns]
     reading = series.read_columns(sheet, gas, options, "gas")
     if not reading.unit:
         if reading.step != units.HOUR:  # only in an hour are kW and kWh the same
             raise InputError(
                 f"{sheet.source}: {reading.header!r} has no unit. Set the option unit to kWh or kW."
             )
-        notes.append(bills_units.unit_assumed(sheet, gas[0], reading.values.to_numpy()))
+        notes.append(unit_assumed(sheet, gas[0], reading.values.to_numpy()))
     power = reading.kilowatts("kWh")
     energy = (power * (reading.step / units.HOUR)).tz_localize(None)
     days = energy.groupby(energy.index.normalize()).agg(["sum", "size"])
@@ -43,7 +46,7 @@ def metered_months(
     notes.extend(reading.notes)
     if not whole.all():
         notes.append("A part day at the start or the end is left out.")
-    return bills_months.of_days(sheet.source, days["sum"][whole], notes)
+    return of_days(sheet.source, days["sum"][whole], notes)
 
 
 def _finer_than_days(path: Path, options: Options) -> Sheet | None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from meterfiles import selection, unit_text, units
-from meterfiles.bills_dates import text_of
-from meterfiles.bills_units import stated_unit, unit_column
-from meterfiles.bills_words import says
+from meterfiles.bills.dates import text_of
+from meterfiles.bills.units import stated_unit, unit_column
+from meterfiles.bills.words import says
 from meterfiles.errors import InputError
 from meterfiles.numbers import read_numbers
 from meterfiles.options import Options

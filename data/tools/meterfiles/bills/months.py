@@ -5,7 +5,7 @@ import calendar
 import numpy as np
 import pandas as pd
 
-from meterfiles.bills_periods import DAY, Periods
+from meterfiles.bills.periods import DAY, Periods
 from meterfiles.errors import InputError
 from meterfiles.sheet import Sheet
 

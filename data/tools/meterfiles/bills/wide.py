@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from meterfiles.bills_dates import month_of, text_of, time_kind
-from meterfiles.bills_words import is_measure, says
+from meterfiles.bills.dates import month_of, text_of, time_kind
+from meterfiles.bills.words import is_measure, says
 from meterfiles.errors import InputError
 from meterfiles.files import Rows
 from meterfiles.patterns import kind_of

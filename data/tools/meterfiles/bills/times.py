@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from meterfiles import coded_times, time_headers, units
-from meterfiles.bills_dates import ends_of, month_of, read_dates, text_of, time_kind
-from meterfiles.bills_wide import YEAR
-from meterfiles.bills_words import marks, says
+from meterfiles.bills.dates import ends_of, month_of, read_dates, text_of, time_kind
+from meterfiles.bills.wide import YEAR
+from meterfiles.bills.words import marks, says
 from meterfiles.errors import InputError
 from meterfiles.sheet import Sheet
 

@@ -12,9 +12,10 @@ from typing import Any
 
 import pandas as pd
 
-from meterfiles import bills_wide, encodings, files, footers, limits, units
-from meterfiles.bills_dates import text_of, time_kind
-from meterfiles.bills_words import is_measure, says
+from meterfiles import encodings, files, footers, limits, units
+from meterfiles.bills.dates import text_of, time_kind
+from meterfiles.bills.wide import YEAR, month_columns, stacked_years
+from meterfiles.bills.words import is_measure, says
 from meterfiles.errors import InputError
 from meterfiles.files import Rows
 from meterfiles.patterns import kind_of
@@ -30,12 +31,12 @@ def bills_sheet(path: Path, name: str | None) -> Sheet:
     source = str(path)
     rows, encoding, separator = _rows(files.read_bytes(path), source, name)
     limits.require_within(len(rows), _MOST_ROWS, "bills", source)
-    if wide := bills_wide.month_columns(source, rows):
+    if wide := month_columns(source, rows):
         headers, cells, titles, notes = wide
     else:
         headers, cells, titles, notes = _table(source, rows)
     sheet = Sheet(source, headers, cells, titles, encoding, separator, tuple(notes))
-    return _without_marks(bills_wide.stacked_years(sheet))
+    return _without_marks(stacked_years(sheet))
 
 
 def _rows(raw: bytes, source: str, name: str | None) -> tuple[Rows, str, str]:
@@ -149,7 +150,7 @@ def _header(
             return []
         cells = [text_of(cell) for i, cell in enumerate(row) if i in numeric]
         words = [cell for cell in cells if re.search(r"[^\W\d_]|[$€£¥]", cell)]
-        years = [cell for cell in cells if timed and bills_wide.YEAR.match(cell)]
+        years = [cell for cell in cells if timed and YEAR.match(cell)]
         return [cell for cell in cells if cell in years or (cell in words and not _amount(cell))]
 
     above = [line for line in lines if line < start and names(line)]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from meterfiles import coded_times
-from meterfiles.bills_dates import month_of, read_dates, read_months, text_of
-from meterfiles.bills_times import Times
-from meterfiles.bills_words import marks, says
+from meterfiles.bills.dates import month_of, read_dates, read_months, text_of
+from meterfiles.bills.times import Times
+from meterfiles.bills.words import marks, says
 from meterfiles.errors import InputError
 from meterfiles.options import Options
 from meterfiles.sheet import Sheet

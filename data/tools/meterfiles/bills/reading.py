@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from meterfiles import bills_columns, bills_months, bills_readings, bills_units, selection
-from meterfiles.bills_dates import text_of
-from meterfiles.bills_metered import metered_months
-from meterfiles.bills_periods import DAY, Periods, read_periods, reading_days
-from meterfiles.bills_sheet import bills_sheet, lines_in_words
-from meterfiles.bills_times import Times, with_times
-from meterfiles.bills_words import says
+from meterfiles import selection
+from meterfiles.bills.columns import GasColumn, gas_column, gas_rows, label_columns, number_columns
+from meterfiles.bills.dates import text_of
+from meterfiles.bills.metered import metered_months
+from meterfiles.bills.months import FILL, monthly, whole_year
+from meterfiles.bills.periods import DAY, Periods, read_periods, reading_days
+from meterfiles.bills.readings import are_totals, between_readings, counted_by_meter
+from meterfiles.bills.sheet import bills_sheet, lines_in_words
+from meterfiles.bills.times import Times, with_times
+from meterfiles.bills.units import kilowatt_hours_per, unit_assumed
+from meterfiles.bills.words import says
 from meterfiles.errors import InputError
 from meterfiles.numbers import read_numbers
 from meterfiles.options import Options
@@ -39,18 +43,18 @@ def read_bills(path: str | Path, column: Column | None = None, **options: Any) -
         raise InputError(f"The option column must name each column once, and not {column!r}.")
     notes: list[str] = []
     if (metered := metered_months(path, columns, checked, notes)) is not None:
-        months = bills_months.whole_year(str(path), metered, checked.gaps, notes)
+        months = whole_year(str(path), metered, checked.gaps, notes)
     else:
-        sheet = bills_columns.gas_rows(bills_sheet(path, checked.sheet), checked)
+        sheet = gas_rows(bills_sheet(path, checked.sheet), checked)
         sheet, times = with_times(sheet, checked.dayfirst)
-        chosen = [bills_columns.gas_column(sheet, times.taken, name, checked) for name in columns]
+        chosen = [gas_column(sheet, times.taken, name, checked) for name in columns]
         used = {i for gas in chosen for i in (gas.column, gas.previous)}
         meters = _meters(sheet, times, chosen[0].column)
         years = [_year(meter, times, gas, checked, notes) for meter in meters for gas in chosen]
         months = tuple(map(sum, zip(*years, strict=True)))
         if len(years) > 1:
             notes.append(f"{len(years)} meters or columns are summed.")
-        numeric = bills_columns.number_columns(sheet, times.taken)
+        numeric = number_columns(sheet, times.taken)
         if unused := [repr(sheet.headers[i]) for i in numeric if i not in used]:
             notes.append(f"These columns are not used: {', '.join(unused)}.")
     return BilledYear(months, [f"{path.name}: {note}" for note in dict.fromkeys(notes)])
@@ -61,7 +65,7 @@ def _meters(sheet: Sheet, times: Times, gas: int) -> list[Sheet]:
     when = sheet.cells[times.columns + [times.year] * (times.year is not None)]
     if not times.columns or not (repeats := when.duplicated().sum()):
         return [sheet]
-    for column, labels in bills_columns.label_columns(sheet, {*times.taken, gas}).items():
+    for column, labels in label_columns(sheet, {*times.taken, gas}).items():
         cells, name = sheet.cells[column].map(text_of), sheet.headers[column]
         left = when.assign(label=cells.to_numpy()).duplicated().sum()
         if left < repeats / 2 and 4 * repeats > len(when):
@@ -77,7 +81,7 @@ def _meters(sheet: Sheet, times: Times, gas: int) -> list[Sheet]:
 
 
 def _year(
-    sheet: Sheet, times: Times, gas: bills_columns.GasColumn, options: Options, notes: list[str]
+    sheet: Sheet, times: Times, gas: GasColumn, options: Options, notes: list[str]
 ) -> tuple[float, ...]:
     amounts, name = _numbers(sheet, gas.column, options), repr(sheet.headers[gas.column])
     remarks, totals, rows = list(sheet.notes), False, np.arange(len(amounts))
@@ -95,14 +99,12 @@ def _year(
         order = reading_days(sheet, times, options)[0].argsort()
         if not times.kind and amounts[0] > amounts[-1]:  # with no dates, the newest may be first
             order = order[::-1]
-        totals = bills_readings.are_totals(sheet, gas.column, amounts[order])
+        totals = are_totals(sheet, gas.column, amounts[order])
     if totals:
         days, how = reading_days(sheet, times, options)
         if blank := sheet.cells.index[np.isnan(amounts)].tolist():
             remarks.append(f"Left out, with no reading: {_listed(sheet, blank)}.")
-        rows, starts, ends, amounts = bills_readings.between_readings(
-            sheet, amounts, days, options.gaps, remarks
-        )
+        rows, starts, ends, amounts = between_readings(sheet, amounts, days, options.gaps, remarks)
         periods, name = (
             Periods(starts, ends, how, dated=bool(days.year.max() < 2090)),
             f"the rise of {name}",
@@ -115,21 +117,21 @@ def _year(
         amounts = amounts[rows]
     sheet = replace(sheet, cells=sheet.cells.iloc[rows])
 
-    others = bills_columns.number_columns(sheet, {*times.taken, gas.column})
+    others = number_columns(sheet, {*times.taken, gas.column})
     counter = gas.previous
     if counter is None:
-        counter = bills_readings.counted_by_meter(sheet, amounts, others)
+        counter = counted_by_meter(sheet, amounts, others)
     daily = bool((periods.ends - periods.starts == DAY).all())
-    sizes, units = bills_units.kilowatt_hours_per(sheet, gas.column, options.unit, daily, counter)
+    sizes, units = kilowatt_hours_per(sheet, gas.column, options.unit, daily, counter)
     if totals and len(set(sizes)) > 1:
         raise InputError(f"{sheet.source} has readings in {units}. Convert them to one unit.")
     if not units:
         counted = totals or counter is not None
-        remarks.append(bills_units.unit_assumed(sheet, gas.column, amounts, counted, not others))
+        remarks.append(unit_assumed(sheet, gas.column, amounts, counted, not others))
 
-    months = bills_months.monthly(sheet, periods, amounts * sizes, options.gaps, remarks)
+    months = monthly(sheet, periods, amounts * sizes, options.gaps, remarks)
     cause = "The first reading only opens the count, so a year needs one before it. " * totals
-    year = bills_months.whole_year(sheet.source, months, options.gaps, remarks, cause)
+    year = whole_year(sheet.source, months, options.gaps, remarks, cause)
     span = f", from {periods.starts.min():%Y-%m-%d} to {periods.ends.max() - DAY:%Y-%m-%d}"
     count = f"{len(amounts):,} amount{'s' * (len(amounts) > 1)}{span * periods.dated}"
     notes.append(f"The gas is {name}, in {' and '.join(units) or 'kWh'}: {count}. {periods.how}.")
@@ -174,7 +176,7 @@ def _billed_rows(
     if (blank & ~outside).any() and not options.gaps:
         raise InputError(
             f"{sheet.quote(int((blank & ~outside).argmax()), column)} is not a number. Correct it, "
-            f"or {bills_months.FILL}."
+            f"or {FILL}."
         )
     if outside.any():
         notes.append(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from meterfiles import patterns
-from meterfiles.bills_words import month_number
+from meterfiles.bills.words import month_number
 from meterfiles.errors import InputError
 from meterfiles.sheet import Sheet
 from meterfiles.stamps import read_stamps

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from meterfiles import registers
-from meterfiles.bills_words import says
+from meterfiles.bills.words import says
 from meterfiles.errors import InputError
 from meterfiles.numbers import read_numbers
 from meterfiles.sheet import Sheet

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from meterfiles import units
-from meterfiles.bills_words import is_measure, says
+from meterfiles.bills.words import is_measure, says
 from meterfiles.errors import InputError
 from meterfiles.sheet import Sheet
 
