@@ -10,6 +10,8 @@ import pytest
 
 from chpbook.running.execution import ThisPython
 from chpbook.running.page import render_page
+from chpbook.scoring.results_file import Record
+from chpbook.scoring.verdicts import verdicts
 from chplib.records.resources import notebook_path
 
 pytestmark = pytest.mark.notebook
@@ -44,6 +46,44 @@ def test_the_flexible_unit_needs_two_stores_where_the_rigid_one_needs_a_plant(de
     assert "This is the paper's main finding" in html.unescape(
         (folder / "expansion.html").read_text()
     )
+
+
+def test_the_papers_statements_hold_but_for_those_that_the_chapter_owns_up_to(default_runs):
+    scored = Record.read(default_runs("expansion")).claims
+    assert {claim.id: claim.miss for claim in scored if claim.is_missed} == {
+        "peak_chp_fuel_saving": "open",
+        "a_has_both_generators_in_year_3": "impossible",
+        "b_inefficient_in_summer": "open",
+        "b_efficiency_sinks_from_year_3": "open",
+        "tes_replaces_summer_heat": "open",
+        "low_heat_holds_a_down": "impossible",
+    }
+    words = [verdict.word for verdict in verdicts("expansion", scored)]
+    whole, part = "reproduced", "in part"
+    assert words == [part, whole, whole, part, whole, part, "not reproduced"]
+
+
+def test_the_costs_and_sizes_compare_as_section_4_2_says(default_runs):
+    folder = default_runs("expansion")
+    ours = json.loads((folder / "results.json").read_text())["values"]
+    for row in ("electricity_fixed", "electricity_variable", "heat_fixed", "heat_variable"):
+        assert round(100 * (1 - ours[f"peak_b_{row}"] / ours[f"peak_a_{row}"])) >= 78
+    fuel_saving = 1 - ours["mean_b_chp_variable"] / ours["mean_a_chp_variable"]
+    assert fuel_saving == pytest.approx(1 - 1.48 / 1.68, rel=0.05)
+    built = pd.read_csv(folder / "built.csv").query("days == 'peak' and model == 'B'")
+    peak_load = 1213.2 * 1.025 ** (built.year - 1)
+    assert (built[["DG1", "DG2", "EES"]].sum(axis=1) / peak_load).max() <= 0.15
+
+
+def test_the_hours_are_as_the_notes_on_the_misses_say(default_runs):
+    hours = pd.read_csv(default_runs("expansion") / "dispatch.csv").query("days == 'peak'")
+    a, b = (hours[hours.model == label] for label in "AB")
+    assert a.dumped_heat.sum() / a.CHP_heat.sum() == pytest.approx(0.51, abs=0.005)
+    summers = b.query("year >= 3 and 6 <= day <= 10")
+    assert summers.heat.min() == pytest.approx(77, abs=0.5)
+    assert summers.CHP_heat.min() > 4 * 15
+    lowest = (b.CHP_power_efficiency + b.CHP_heat_efficiency).groupby(b.year).min()
+    assert lowest.tolist() == pytest.approx([0.51] * 5)
 
 
 def test_a_whole_year_of_fuel_shrinks_the_saving_on_peak_days(default_runs):

@@ -86,10 +86,10 @@ class Case(StudyCase):
         "", "The day that stands for each month of a dated series"
     )
     whole_year_fuel: bool = about(
-        "", "Correction: weight each day's running cost by the days it stands for"
+        "", "Our variant: weight each day's running cost by the days it stands for"
     )
     shared_fuel: bool = about(
-        "", "Correction: the CHP unit's power and heat come from the same fuel, as on a datasheet"
+        "", "Our variant: the CHP unit's power and heat share their fuel, as on a datasheet"
     )
     interest_rate: float = about("a year", "Rate for annuities and discounting", ge=0, le=1)
     demand_growth: float = about("a year", "Growth of both loads from year 2", gt=-1, le=1)

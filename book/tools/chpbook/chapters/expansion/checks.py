@@ -118,7 +118,7 @@ def peak_day_results(runs: Runs, changes: dict[str, Any], settings: Settings) ->
                 changed["peak", label] = solve(case, **dict(settings))
     except InfeasibleError:
         return dict.fromkeys(ids)
-    computed = claims.values(changed) | claims.trends(changed)
+    computed = claims.results(changed)
     return {name: computed[name] for name in ids}
 
 
