@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from chpbook.scoring.scorecard import NUMBERS, RELATIVE_TOLERANCE, Claim
+from chpbook.scoring.scorecard import NUMBERS, RELATIVE_TOLERANCE, Claim, distinct
 from chpbook.showing.display import show_figure
 from chpbook.style import COLOURS, legend_below, panels
 
@@ -20,9 +20,9 @@ _MARKS = {
 
 
 def errors(claims: Sequence[Claim]) -> pd.DataFrame:
-    """Return the source, the error in per cent and the outcome of each number."""
+    """Return the source, the error in per cent and the outcome of each distinct number."""
     rows = []
-    for claim in (claim for claim in claims if claim.evidence in NUMBERS):
+    for claim in distinct(claim for claim in claims if claim.evidence in NUMBERS):
         # A printed zero, or a run with no answer, has no relative error.
         off = 0.0 if claim.computed == claim.published else np.inf
         outcome = {True: "matches", False: "missed", None: "not judged"}[claim.matches]
