@@ -69,8 +69,13 @@ def test_the_parameter_file_gives_the_same_run(chplib, tmp_path):
     now = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))
     assert before["parameters"].items() <= now["parameters"].items()
     assert before["values"].keys() <= now["values"].keys()
-    for old, new in zip(before["claims"], now["claims"], strict=True):
+    claims = {claim["id"]: claim for claim in now["claims"]}
+    for old in before["claims"]:
+        new = claims[old["id"]]
         if old["evidence"] in ("exact", "erratum"):
+            # The arithmetic must stay, but what we conclude from it may be corrected.
+            assert new["evidence"] in ("exact", "erratum", "remark"), old["id"]
+            old = {key: old[key] for key in ("id", "source", "published", "computed", "holds")}
             old["computed"] = pytest.approx(old["computed"])
         elif old["id"] in ("undisrupted_total", "disrupted_total", "mid_range_total"):
             old["computed"] = pytest.approx(old["computed"], rel=now["parameters"]["gap"])

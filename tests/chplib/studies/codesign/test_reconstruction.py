@@ -52,3 +52,10 @@ def test_table_3_serves_the_reconstructed_day_at_its_printed_cost(solver):
     result = claims.operate(claims.printed_design("undisrupted"), calm, Settings(solver=solver))
     assert result.unserved == pytest.approx(0, abs=0.1)
     assert result.objective == pytest.approx(26_636.2, rel=0.01)
+
+
+@pytest.mark.parametrize("carrier", ["electricity", "heat"])
+def test_the_reconstructed_loads_have_no_spike(carrier):
+    load = PAPER.profile_table()[carrier]
+    assert (load > 0.85 * load.max()).sum() >= 3
+    assert load.diff().abs().max() < 0.25 * load.max()

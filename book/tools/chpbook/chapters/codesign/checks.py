@@ -1,5 +1,6 @@
 """How much the reconstruction shows: the paper's designs on our day, and wrong models on it."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ from chpbook.chapters.codesign.claims import Runs
 from chpbook.scoring.scorecard import read_published
 from chplib.records.settings import Settings
 from chplib.studies.batch import Batch
+from chplib.studies.codesign.case import DESIGN, Case
 from chplib.studies.codesign.result import Result
 from chplib.studies.codesign.solve import solve
 
@@ -32,12 +34,18 @@ def printed_designs(runs: Runs, settings: Settings) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(trials, name="Printed design"), columns)
 
 
+def with_printed(case: Case, run: str, names: Iterable[str], settings: Settings) -> Result:
+    """Design again, with some parameters held at the values that the paper prints for a run."""
+    printed = claims.printed_design(run)
+    return solve(case.replace(design={name: printed[name] for name in names}), **dict(settings))
+
+
 def at_printed_efficiencies(runs: Runs, settings: Settings) -> dict[str, Result]:
     """Design again with the printed efficiencies, which reaches other designs within the gap."""
     again = dict(runs)
+    efficiencies = [name for name in DESIGN if name.endswith("efficiency")]
     for run in claims.OPTIMISED:
-        fixed = {n: v for n, v in claims.printed_design(run).items() if n.endswith("efficiency")}
-        again[run] = solve(runs[run].case.replace(design=fixed), **dict(settings))
+        again[run] = with_printed(runs[run].case, run, efficiencies, settings)
     again["unprepared"] = claims.operate(
         again["undisrupted"].design, runs["disrupted"].case, settings
     )

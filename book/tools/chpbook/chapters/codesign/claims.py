@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chpbook.chapters.codesign.trends import trends
 from chpbook.scoring.judging import changes_from_paper, judge
-from chpbook.scoring.scorecard import Claim, read_published
+from chpbook.scoring.scorecard import NUMBERS, Claim, distinct, read_published
 from chplib.records.settings import Settings
 from chplib.studies.batch import side_by_side
 from chplib.studies.codesign.case import COMPONENTS, DESIGN, Case
@@ -60,8 +61,13 @@ def claims(runs: Runs) -> list[Claim]:
 
 def of_runs(runs: Runs) -> dict[str, Any]:
     """Return our value for each published number and trend that needs a solve."""
-    found = values(runs) | _trends(runs)
+    found = values(runs) | trends(runs)
     return {name: found[name] for name in read_published("codesign") if name in found}
+
+
+def numbers(scorecard: list[Claim]) -> list[Claim]:
+    """Return the numbers that need a day. One that both designs share counts once."""
+    return distinct(claim for claim in scorecard if claim.evidence in NUMBERS)
 
 
 def printed_design(run: str) -> dict[str, float]:
@@ -112,9 +118,8 @@ def cost_ids(kind: str) -> pd.DataFrame:
     """Lay out the claims of the `installation` or the `operation` half of Table 5."""
     columns: dict[str, Any] = {
         run.capitalize(): [*(f"{run}_{kind}_{name}" for name in COMPONENTS), f"{run}_{kind}"]
-        for run in OPTIMISED
+        for run in (*OPTIMISED, "extra")
     }
-    columns["Extra"] = [*[None] * len(COMPONENTS), f"extra_{kind}"]
     return pd.DataFrame(columns, pd.Index([*COMPONENTS, "total"], name=f"{kind.capitalize()} ($)"))
 
 
@@ -173,27 +178,11 @@ def values(runs: Runs) -> dict[str, Any]:
     found = {f"{run}_{n}": v for run, result in runs.items() for n, v in result.figures().items()}
     for kind in ("installation", "operation"):
         found[f"extra_{kind}"] = found[f"disrupted_{kind}"] - found[f"undisrupted_{kind}"]
+        for part in (f"{kind}_{name}" for name in COMPONENTS):
+            # Equal costs must give the printed zero, not a solver's last digits.
+            extra = found[f"disrupted_{part}"] - found[f"undisrupted_{part}"]
+            found[f"extra_{part}"] = round(extra, 6)
     return found
-
-
-def _trends(runs: Runs) -> dict[str, bool]:
-    calm, ready = (runs[run] for run in OPTIMISED)
-    return {
-        "prices_lowest": all(
-            np.isclose(value, getattr(result.case, name)[0])
-            for result in (calm, ready)
-            for name, value in result.design.items()
-            if name.endswith("price")
-        ),
-        "all_served_undisrupted": calm.unserved < 0.1,
-        "all_served_disrupted": ready.unserved < 0.1,
-        "larger_chp": ready.design["chp_power"] > calm.design["chp_power"] + 0.1,
-        "larger_boiler": ready.design["boiler_heat"] > calm.design["boiler_heat"] + 0.1,
-        "resilience_is_cheap": calm.objective < ready.objective < 1.1 * calm.objective,
-        "mid_range_is_dear": runs["mid_range"].objective > 2 * calm.objective,
-        "unprepared_is_dear": runs["unprepared"].objective > 2 * ready.objective,
-        "always_on": calm.dispatch[["chp_on", "boiler_on", "recovery_on"]].all(axis=None),
-    }
 
 
 def headline(case: Case) -> dict[str, str]:
