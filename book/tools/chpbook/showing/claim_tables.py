@@ -24,6 +24,8 @@ def claims_html(claims: Sequence[Claim]) -> str:
     table, rows = claims_table(claims), []
     if all(claim.evidence == "remark" for claim in claims):
         table = table.rename(columns={"Claim": "Remark"})
+        table.loc[[claim.published is True for claim in claims], "Paper"] = "–"
+        table.loc[[claim.computed is None for claim in claims], "Ours"] = "–"
     for claim, (name, *cells) in zip(claims, table.itertuples(index=False), strict=True):
         kind = f"<strong>{MISS} Missed: {MISSES[claim.miss]}.</strong> " if claim.miss else ""
         repeat = "It repeats an earlier row, and the two count once. " * bool(claim.same_as)
