@@ -2,8 +2,9 @@
 
 The stored values came from seeded random searches on a quicker approximation of the model, which
 moved wind and PV together and chose the battery's states by local search. Two other forms of the
-price curve were tried, and did no better. The best point was rounded on a small grid, and
-confirmed with the ordinary `solve`.
+price curve were tried, and did no better. The best point was rounded on a small grid. The
+heat peak is set so that the boiler runs, and the cooling, wind and highest price are adjusted to it
+in a few trials with the ordinary `solve`.
 
 That approximation is not kept. --fit runs a seeded search on the ordinary `solve`, from the stored
 values, and prints the best point that it meets. Each step solves all of the paper's runs.
@@ -32,7 +33,7 @@ RANGES = {
     "electricity_peak": (1000.0, 1800.0),
     "household_share": (0.2, 0.8),
     "heat_peak": (100.0, 700.0),
-    "cooling_peak": (200.0, 600.0),
+    "cooling_peak": (100.0, 600.0),
     "weibull_scale": (3.5, 7.0),
     "lowest_price": (0.008, 0.04),
     "highest_price": (0.05, 0.23),
@@ -60,7 +61,7 @@ def stand_in(shape: fitting.Shape) -> pd.DataFrame:
     demand = (day.electricity - day.electricity.min()) / np.ptp(day.electricity)
     low, high = shape["lowest_price"], shape["highest_price"]
     price = low + (high - low) * demand ** shape["price_exponent"]
-    return day.round(1).assign(price=price.round(4))
+    return day.round(1).assign(price=price.round(4)).reset_index(drop=True)
 
 
 def misfit(shape: fitting.Shape) -> float:

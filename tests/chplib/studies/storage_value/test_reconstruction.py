@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from chpbook.chapters.storage_value import claims, valuation
+from chpbook.chapters.storage_value import claims, ordinary_year, valuation
+from chplib import example
 from chplib.errors import InfeasibleError
 from chplib.studies.storage_value import Case, solve
 from chplib.studies.storage_value.search.reserve import room_for_renewables
@@ -75,3 +76,9 @@ def test_without_renewables_nothing_of_the_value_is_reserve(twice):
     worth = valuation.Valuation.of(case, partial(solve, gap=0))
     assert worth.daily > 10
     assert worth.reserve == pytest.approx(0, abs=1e-3)
+
+
+def test_the_typical_days_have_the_years_price_and_swing():
+    year, days = example.prices().price.to_numpy().reshape(-1, 24), ordinary_year.typical_prices()
+    assert days.mean() == pytest.approx(year.mean(), rel=0.1)
+    assert np.ptp(days, axis=1).mean() == pytest.approx(np.ptp(year, axis=1).mean(), rel=0.1)

@@ -1,15 +1,15 @@
 """Our value for each published result of Zhao et al. (2020)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chpbook.chapters.storage_value import valuation
+from chpbook.chapters.storage_value import trends, valuation
 from chpbook.chapters.storage_value.valuation import Solve, Valuation, capital_cost, npv
 from chpbook.scoring.judging import changes_from_paper, judge
-from chpbook.scoring.scorecard import Claim, read_published, rescore
+from chpbook.scoring.scorecard import NUMBERS, Claim, matched, read_published, rescore
 from chplib.errors import InfeasibleError
 from chplib.records.settings import Settings
 from chplib.studies.batch import Batch
@@ -81,20 +81,25 @@ def claims_of(cases: Cases, sensitivities: pd.DataFrame) -> list[Claim]:
     """Score what these cases allow. The trends among the cases need all four."""
     found = arithmetic() | values_of(cases)
     if len(cases) == 4:
-        found |= _case_trends(groups_of(cases))
+        found |= trends.of_cases(groups_of(cases))
     if not sensitivities.empty:
-        found |= _sensitivity_trends(sensitivities)
+        found |= trends.of_sensitivities(sensitivities)
     return judge(cases[max(cases)].case, found)
+
+
+def counts(scorecard: Sequence[Claim]) -> tuple[tuple[int, int], tuple[int, int]]:
+    """Return how many distinct numbers match and how many there are, and the same of the trends."""
+    return matched(scorecard, *NUMBERS), matched(scorecard, "trend")
 
 
 def judged(groups: Groups, sensitivities: pd.DataFrame) -> list[Claim]:
     """Judge the runs as if their case were the paper's, as a search for its inputs must."""
-    return rescore("storage_value", of_four_cases(groups) | _sensitivity_trends(sensitivities))
+    return rescore("storage_value", of_four_cases(groups) | trends.of_sensitivities(sensitivities))
 
 
 def of_four_cases(groups: Groups) -> dict[str, float | bool]:
     """Return our value for each claim that needs no sensitivity."""
-    found = values(groups) | _case_trends(groups)
+    found = values(groups) | trends.of_cases(groups)
     return {name: found[name] for name in read_published("storage_value") if name in found}
 
 
@@ -167,7 +172,15 @@ def arithmetic() -> dict[str, float]:
         "equation_6": paper.recovery_limit / catalogue.heat_per_power(paper),
         "equation_5": 1 / paper.boiler_efficiency,
         "equation_7": 2 * paper.battery_start_level / (1 + paper.battery_loss),
+        "equation_40": 100,
+        "equation_50": paper.grid_adjustment,
+        "minimum_ramp": 0,
     }
+
+
+def on_paper() -> list[Claim]:
+    """Judge the results that need no solve. They stand whatever a run's parameters are."""
+    return rescore("storage_value", arithmetic())
 
 
 def values(groups: Groups) -> dict[str, float]:
@@ -181,45 +194,13 @@ def values_of(cases: Cases) -> dict[str, float]:
     found = {f"npv_{name}": value / 1e3 for name, value in npvs.items()}
     for number, result in cases.items():
         found |= {f"case_{number}_cost": result.objective, f"case_{number}_gap": result.gap}
+    if 2 in cases and 3 in cases:
+        found["case_2_to_3"] = cases[3].objective - cases[2].objective
     for name, group in groups.items():
         before, after = group.without.objective, group.with_battery.objective
         found[f"value_{name}"] = group.daily
         found[f"saving_{name}"] = 100 * (before - after) / abs(before) if before else np.nan
     return found
-
-
-def _case_trends(groups: Groups) -> dict[str, bool]:
-    cases, npvs = four_cases(groups), groups["with"].npvs()
-    energy = {number: result.dispatch.sum() for number, result in cases.items()}
-    moved = {number: day.battery_charge + day.battery_discharge for number, day in energy.items()}
-    return {
-        "worth_more_with_renewables": groups["with"].daily > groups["without"].daily,
-        "turbine_unchanged_without": np.isclose(energy[2].turbine, energy[1].turbine, rtol=0.01),
-        "frees_turbine_reserve": energy[4].turbine > energy[3].turbine + 1,
-        "buys_less": groups["with"].parts["grid"] > 0,
-        "less_active_with_renewables": moved[4] < moved[2] - 1,
-        "nothing_curtailed": all(
-            day.wind_curtailed + day.pv_curtailed < 0.01 for day in energy.values()
-        ),
-        "grid_is_largest_cost": all(result.costs.idxmax() == "grid" for result in cases.values()),
-        "arbitrage_does_not_pay": npvs["arbitrage"] < 0,
-        "whole_value_pays": npvs["whole"] > 0,
-    }
-
-
-def _sensitivity_trends(sensitivities: pd.DataFrame) -> dict[str, bool]:
-    # A rising curve is judged on the points where a schedule exists, and needs two of them.
-    curves = sensitivities.pivot(index="change", columns="input", values="npv")
-    steps = {name: curve.dropna().diff().dropna() for name, curve in curves.items()}
-    rises = {name: len(step) > 0 and (step > 0).all() for name, step in steps.items()}
-    lead = (curves["renewables"] - curves["price spread"]).iloc[1:].dropna()
-    return {
-        "npv_rises_with_renewables": rises["renewables"],
-        "npv_rises_with_spread": rises["price spread"],
-        "renewables_matter_more": len(lead) > 0 and (lead > 0).all(),
-        "npv_peaks_in_capacity": 0 < curves["capacity"].argmax() < len(curves) - 1,
-        "npv_rises_as_capital_falls": rises["lower capital cost"],
-    }
 
 
 def headline(case: Case) -> dict[str, str]:

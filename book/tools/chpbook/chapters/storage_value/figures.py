@@ -152,7 +152,8 @@ def npvs(values: Mapping[str, float], corrected: Mapping[str, float] | None = No
     return figure
 
 
-def sensitivities(table: pd.DataFrame) -> Figure:
+def sensitivities(table: pd.DataFrame, corrected: pd.DataFrame | None = None) -> Figure:
+    """Draw the NPV against each input, and dashed with everything counted once if that is given."""
     figure, axes = panels(1, 2, height=3.1, sharey=True)
     kinds = {
         "renewables": "wind",
@@ -161,10 +162,12 @@ def sensitivities(table: pd.DataFrame) -> Figure:
         "lower capital cost": "neutral",
     }
     for place, (name, kind) in enumerate(kinds.items()):
-        curve, ax = table[table.input == name], axes[place // 2]
-        ax.plot(
-            curve.change, curve.npv / 1e3, marker="os"[place % 2], color=COLOURS[kind], label=name
-        )
+        ax = axes[place // 2]
+        marks = {"fillstyle": "none", "ms": 9} if place % 2 else {}  # two curves may coincide
+        for accounts, line, label in ((table, "-", name), (corrected, "--", None)):
+            if accounts is not None:
+                curve, look = accounts[accounts.input == name], "os"[place % 2] + line
+                ax.plot(curve.change, curve.npv / 1e3, look, c=COLOURS[kind], label=label, **marks)
         ax.set_xlabel("Change (%)")
     axes[0].set_ylabel("NPV (thousand $)")
     legend_below(figure, axes)
