@@ -1,8 +1,8 @@
 """Write the reconstructed year of the adaptive robust study, or with --fit repeat its search.
 
-The electric peak and its deviation are read off Table II. The search finds four more numbers: two
-of the heat load and its deviation, from three tanks of Table II, and then the price of unserved
-energy, from Tables III and IV. The other calibrated inputs were set by eye, in a few trial runs.
+The electric peak and its deviation are read off Table II. The search finds three more numbers: the
+heat load's level and deviation, from two tanks of Table II, and then the price of unserved energy,
+from Table IV. The other calibrated inputs were set by eye, in a few trial runs.
 """
 
 from dataclasses import replace
@@ -22,41 +22,38 @@ from chplib.studies.adaptive_robust.plant import Day
 STUDY = "adaptive_robust"
 SEED = 2021
 HOURS = np.arange(1, 25)
-LAST_HEATED_HOUR = 17  # Section V-C: heat is high in hours 1 to 17, and lower after them
-RANGES = {
-    "heat_level": (120.0, 130.0),
-    "heat_shoulder": (0.05, 0.1),
-    "heat_deviation_ratio": (2.5, 3.5),
-}
-# For each budget, the paper's row whose CHP unit and boiler serve it, and the tank that they should
-# need. That lies between Table II's tank and the next smaller one on offer.
-TANKS = {0: (0, 9.0), 12: (12, 15.0), 48: (12, 20.0)}
-PLANS = {"deterministic": [0], "robust": [12, 24, 36, 48]}  # robust plants test nearly alike
+RANGES = {"heat_level": (95.0, 112.0), "heat_deviation_ratio": (2.5, 3.5)}
+# The tank that each of the paper's first two plants should need. That lies between Table II's tank
+# and the next smaller one on offer.
+TANKS = {0: 9.5, 12: 15.5}
+PLANS = {"deterministic": 0, "robust": 12}
 
 
-def electric_day(shape: dict[str, float]) -> np.ndarray:
-    """A low day, and an evening peak that lasts for `evening_hours` and has ramps on both sides."""
-    distance = np.abs((HOURS - shape["evening_hour"] + 12) % 24 - 12)
-    beyond = distance - (shape["evening_hours"] - 1) / 2
-    evening = np.clip(1 - beyond / shape["evening_ramp"], 0, 1)
+def bump(shape: dict[str, float], name: str, squareness: int = 2) -> np.ndarray:
+    """A bell of height 1 on the clock. A higher `squareness` gives it a flatter top."""
+    distance = np.abs((HOURS - shape[f"{name}_hour"] + 12) % 24 - 12)
+    return np.exp(-0.5 * (distance / shape[f"{name}_width"]) ** squareness)
+
+
+def electricity(shape: dict[str, float], coldness: np.ndarray) -> np.ndarray:
+    """A base that doubles by the afternoon, cooking, the evening, and cooling in the warm half."""
     base = shape["electricity_base"] * (1 + np.sin(np.pi * (HOURS - 2) / 24) ** 2)
-    return shape["electricity_peak"] * (base + (1 - base) * evening)
+    homes = shape["cooking_kw"] * bump(shape, "cooking")
+    homes += shape["evening_kw"] * bump(shape, "evening", 4)
+    return base + homes + shape["cooling_kw"] * (1 - 2 * coldness).clip(0) * bump(shape, "cooling")
 
 
-def heat_day(shape: dict[str, float]) -> np.ndarray:
-    """The flats warm up when the heating comes on, and need more again as the sun sets."""
-    heated = 1 + shape["heat_shoulder"] * (np.exp(1 - HOURS) + np.exp(HOURS - LAST_HEATED_HOUR))
-    return shape["heat_level"] * np.where(HOURS <= LAST_HEATED_HOUR, heated, shape["heat_setback"])
+def heat(shape: dict[str, float], coldness: np.ndarray) -> np.ndarray:
+    """Space heat follows the outdoor air, less what people and appliances give in the evening."""
+    season = (coldness - shape["heating_starts"]) / (1 - shape["heating_starts"])
+    space = shape["heat_level"] * season + shape["heat_swing"] * np.cos(np.pi * (HOURS - 4) / 12)
+    space -= shape["evening_gains"] * bump(shape, "evening", 4)
+    return space.clip(0) + shape["hot_water"] + shape["showers_kw"] * bump(shape, "showers")
 
 
 def stand_in(shape: dict[str, float]) -> pd.DataFrame:
-    coldness = np.cos(np.pi * (np.arange(365) - 14) / 365) ** 4  # 1 in the middle of January
-    loads = {
-        "electricity": np.outer(
-            1 - shape["electricity_swing"] * (1 - coldness), electric_day(shape)
-        ),
-        "heat": np.outer(1 - (1 - shape["heat_summer"]) * (1 - coldness), heat_day(shape)),
-    }
+    coldness = np.cos(np.pi * (np.arange(365)[:, None] - 14) / 365) ** 2  # 1 in mid-January
+    loads = {"electricity": electricity(shape, coldness), "heat": heat(shape, coldness)}
     return pd.DataFrame({n: kw.ravel() for n, kw in loads.items()}, shapes.hours_of(2019)).round(2)
 
 
@@ -72,44 +69,44 @@ def tank_needed(plant: Plant, day: Day, deviations: np.ndarray, budget: int) -> 
 
 
 def fit_heat(shape: dict[str, float]) -> dict[str, float]:
-    """Only the last winter day sizes the tank, and it is a fixed multiple of `heat_day`."""
+    """Only the last winter day sizes the tank. Its heat is linear in `heat_level`."""
     case = Case(stand_in="reconstructed", profiles=stand_in(shape))
     last = case.days()[-1]
-    multiple = last.loads[1].sum() / heat_day(shape).sum()
-    plants = {budget: printed_plant(case, row)[0] for budget, (row, _) in TANKS.items()}
+    higher = stand_in(shape | {"heat_level": shape["heat_level"] + 1})
+    per_kw = case.replace(profiles=higher).days()[-1].loads - last.loads
+    plants = {budget: printed_plant(case, budget)[0] for budget in TANKS}
 
     def misfit(values: np.ndarray) -> float:
-        trial = shape | dict(zip(RANGES, values, strict=True))
-        day = replace(last, loads=np.array([last.loads[0], multiple * heat_day(trial)]))
-        deviations = case.deviation * np.array([[1], [trial["heat_deviation_ratio"]]])
+        level, ratio = values
+        day = replace(last, loads=last.loads + per_kw * (level - shape["heat_level"]))
+        deviations = case.deviation * np.array([[1], [ratio]])
         return sum(
             (tank_needed(plants[budget], day, deviations, budget) - kwh) ** 2
-            for budget, (_, kwh) in TANKS.items()
+            for budget, kwh in TANKS.items()
         )
 
     best = differential_evolution(
-        misfit, list(RANGES.values()), seed=SEED, popsize=6, maxiter=40, atol=0.1, polish=False
+        misfit, list(RANGES.values()), seed=SEED, popsize=6, maxiter=20, atol=0.05, polish=False
     )
     return dict(zip(RANGES, best.x.round(4).tolist(), strict=True))
 
 
 def fit_unserved_price(case: Case) -> int:
-    """Make the largest error of the out-of-sample costs least. Each is linear in the price."""
+    """Make the larger error of two plans' operation least. Each is linear in the price."""
     printed, prices = read_published(STUDY), np.arange(1, 201)
     errors = []
-    for plan, budgets in PLANS.items():
-        trial = out_of_sample(case, *printed_plant(case, budgets[0]))
-        costs = trial.cost + trial.mean("penalty") * (prices / case.unserved_price - 1)
-        errors += [costs / printed[f"tested_{budget}"].value - 1 for budget in budgets]
-        errors.append((costs - trial.investment) / printed[f"operation_{plan}"].value - 1)
+    for plan, budget in PLANS.items():
+        trial = out_of_sample(case, *printed_plant(case, budget))
+        costs = trial.mean("operation") + trial.mean("penalty") * (prices / case.unserved_price - 1)
+        errors.append(costs / printed[f"operation_{plan}"].value - 1)
     return int(prices[np.abs(errors).max(axis=0).argmin()])
 
 
 def search() -> dict[str, float]:
     shape = input_values(STUDY, "stand_in", "reconstructed")
-    heat = fit_heat(shape)
-    case = Case(stand_in="reconstructed", profiles=stand_in(shape | heat))
-    return heat | {"unserved_price": fit_unserved_price(case)}
+    found = fit_heat(shape)
+    case = Case(stand_in="reconstructed", profiles=stand_in(shape | found))
+    return found | {"unserved_price": fit_unserved_price(case)}
 
 
 if __name__ == "__main__":

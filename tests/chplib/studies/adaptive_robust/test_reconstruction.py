@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from chpbook.chapters.adaptive_robust import checks
+from chpbook.chapters.adaptive_robust import checks, claims
+from chpbook.chapters.adaptive_robust.comparison import BUDGETS
+from chpbook.scoring.scorecard import read_published, rescore
 from chplib.errors import InputError
 from chplib.studies.adaptive_robust import Case, sampling, shortage, solve
 
@@ -58,11 +60,34 @@ def test_each_carrier_has_its_own_spread():
         Case(spread=0.2, heat_spread_ratio=2)
 
 
-@pytest.mark.parametrize(("budget", "serves"), [(12, True), (24, False)])
-def test_the_papers_robust_plant_serves_its_own_budget_only(budget, serves):
-    plant, _ = checks.printed_plant(PAPER, 12)
-    breaking = shortage.breaking_loads(plant, PAPER.days()[-1], PAPER.deviations, budget)
-    assert (breaking is None) == serves
+@pytest.mark.parametrize(("row", "budget", "serves"), [(0, 0, True), (0, 1, False), (12, 48, True)])
+def test_the_papers_first_two_plants_against_the_set(row, budget, serves):
+    plant, _ = checks.printed_plant(PAPER, row)
+    breaking = [shortage.breaking_loads(plant, d, PAPER.deviations, budget) for d in PAPER.days()]
+    assert all(loads is None for loads in breaking) == serves
+
+
+def test_the_winter_day_follows_the_papers_text_and_has_one_smooth_peak():
+    electricity, heat = PAPER.days()[3].loads
+    assert heat[:17].min() > heat[17:].max()
+    assert electricity[:17].mean() < electricity[17:].min()
+    before, after = np.roll(heat, 1), np.roll(heat, -1)
+    assert np.flatnonzero((heat > before) & (heat > after)).tolist() == [6]
+    assert np.abs(heat - before).max() < 0.1 * heat.max()
+
+
+def test_one_constant_passes_the_rows_of_table_3_and_none_of_its_changes():
+    rows = {f"tested_{budget}": 372_000.0 for budget in BUDGETS}
+    assert all(claim.matches for claim in rescore(Case.study, rows))
+    assert [claim.matches for claim in rescore(Case.study, claims.steps(rows))] == [False] * 4
+
+
+def test_the_extra_capacity_cannot_cost_table_3s_jump():
+    printed = {name: entry.value for name, entry in read_published(Case.study).items()}
+    first, second = np.diff([checks.printed_sizes(budget) for budget in (0, 12, 24)], axis=0)
+    # Each investment is rounded to a dollar.
+    dearest_first = printed["investment_robust"] - printed["investment_deterministic"] + 1
+    assert (second / first).max() * dearest_first < 5386 < 0.95 * printed["tested_step_24"]
 
 
 def test_a_larger_chp_unit_never_pays_at_the_price_that_table_4_implies():

@@ -45,6 +45,12 @@ def printed_plant(case: Case, budget: int) -> tuple[Plant, float]:
     return catalogue.plant((1, 1, 1)), float(catalogue.investment[1, 1, 1])
 
 
+def first_year(case: Case) -> Case:
+    """Cut a case to one year and one technology of each kind, for the printed C&CG's sake."""
+    kinds = {f"{u}_technologies": getattr(case, f"{u}_technologies")[:1] for u in UNITS}
+    return case.replace(years=1, **kinds)
+
+
 def printed_plants_priced(plans: Comparison, settings: Settings) -> pd.DataFrame:
     """Return the model cost of our plant and of the paper's, at each budget where they differ."""
     rows = {}
@@ -112,7 +118,7 @@ def wrong_models(
         "No limit on the grid link": _first_row(case.replace(grid_limit=1000), settings),
         "Growth starts in year 1": _first_row(_a_year_on(case), settings),
         "No budget: all loads may rise": _without_budget(plans, trials),
-        "Test scenarios weighted by Eq. 40": claims.computed(plans, summaries(weighted)),
+        "Our draws weighted again, by Eq. 40": claims.computed(plans, summaries(weighted)),
     }
 
 

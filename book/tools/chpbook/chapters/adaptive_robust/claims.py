@@ -1,5 +1,8 @@
 """Our value for each published result of Teymoori Hamzehkolaei et al. (2021)."""
 
+from collections.abc import Mapping
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +16,10 @@ from chplib.studies.adaptive_robust.catalogue import Catalogue
 from chplib.studies.adaptive_robust.result import Result
 
 PLANS = ("deterministic", "stochastic", "robust")
+
+# Each row of Tables II to IV that is judged by its change too, and the row above it.
+STEPS = {str(row): str(above) for above, row in pairwise(BUDGETS)} | {"stochastic": "0"}
+FLOWING_KW = 0.01
 
 _BY_BUDGET = pd.Index(BUDGETS, name="Budget")
 # The paper's tables, with a claim's id in each cell.
@@ -44,7 +51,18 @@ def claims(plans: Comparison, tested: pd.DataFrame) -> list[Claim]:
 
 def computed(plans: Comparison, tested: pd.DataFrame) -> dict[str, float]:
     """Return the results that need a solve."""
-    return values(plans, tested) | _trends(plans, tested)
+    found = values(plans, tested)
+    return found | steps(found) | _trends(plans, tested)
+
+
+def steps(costs: Mapping[str, float]) -> dict[str, float]:
+    """Return the changes from row to row. The rows lie so close that one constant passes most."""
+    return {
+        f"{column}_step_{row}": costs[f"{column}_{row}"] - costs[f"{column}_{above}"]
+        for column in ("cost", "tested")
+        for row, above in STEPS.items()
+        if {f"{column}_{row}", f"{column}_{above}"} <= costs.keys()
+    }
 
 
 def arithmetic() -> dict[str, float]:
@@ -83,22 +101,44 @@ def _trends(plans: Comparison, tested: pd.DataFrame) -> dict[str, bool]:
     if plans.refused:
         return {}
     sizes, budgets = plans.sizes(), [label(budget) for budget in BUDGETS]
-    steps, ends = sizes.loc[budgets].diff().dropna(), tested.cost[[budgets[0], budgets[-1]]]
+    rises = (sizes.loc[budgets].diff().dropna() > 0).all()
     three = [plans.labels[plan] for plan in PLANS]
     deterministic, stochastic, robust = tested.cost[three]
     winter, fall = (first_year_day(plans.results[three[2]], s) for s in ("winter", "fall"))
     return {
-        "cost_rises": (steps.cost > 0).all(),
-        **{f"{unit}_never_falls": (steps[unit] >= 0).all() for unit in UNITS},
-        "interior_budget_is_best": tested.cost[budgets[1:-1]].min() < ends.min(),
+        "cost_rises": rises.cost,
+        "investment_rises": rises.investment,
+        **{f"{unit}_never_falls": rises[unit] for unit in UNITS},
+        "interior_budget_is_best": tested.cost[label(12)]
+        < tested.cost[budgets].drop(label(12)).min(),
         "robust_beats_deterministic": robust < deterministic,
         "robust_beats_stochastic": robust < stochastic,
         "stochastic_beats_deterministic": stochastic < deterministic,
+        "robust_runs_cheapest": tested.operation[three[2]] < tested.operation[three[:2]].min(),
         "model_cost_order": (np.diff(sizes.cost[three]) > 0).all(),
         "investment_order": (np.diff(sizes.investment[three]) > 0).all(),
         "converged": (tested.convergence < 0.01).all(),
-        "boiler_idle_in_evening": winter.boiler[17:].max() < 0.01,
-        "buys_and_sells": fall.bought[21:].min() > 0.01 and fall.sold.max() > 0.01,
+        **operation_trends(winter, fall),
+    }
+
+
+def operation_trends(winter: pd.DataFrame, fall: pd.DataFrame) -> dict[str, bool]:
+    """Judge what the paper says of its Figures 4 and 5. It counts hours from 1."""
+
+    def hours(flow: pd.Series) -> set[int]:
+        return set((np.flatnonzero(flow > FLOWING_KW) + 1).tolist())
+
+    by_day, dearest, morning, late = set(range(1, 18)), set(range(18, 22)), {10, 11}, {22, 23, 24}
+    buys = hours(fall.bought)
+    return {
+        "both_heat_by_day": by_day <= hours(winter.chp_heat) & hours(winter.boiler),
+        "winter_sells_by_day": by_day <= hours(winter.sold),
+        "chp_supplies_evening": hours(winter.bought) <= by_day,
+        "boiler_idle_in_evening": hours(winter.boiler) <= by_day,
+        "buys_and_sells": late <= buys and bool(hours(fall.sold)),
+        "buys_at_mid_peak": morning <= buys and fall.bought[9:11].max() < fall.bought[21:].min(),
+        "buys_in_no_dearest_hour": not buys & dearest,
+        "buys_in_no_other_hour": buys <= morning | late | dearest,
     }
 
 
