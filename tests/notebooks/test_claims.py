@@ -11,17 +11,18 @@ import pytest
 
 from chpbook.building.book import current_blind
 from chpbook.scoring.results_file import Record
+from chpbook.scoring.scorecard import matched
 from chplib import studies
 from chplib.records.resources import data_folder
 
 pytestmark = pytest.mark.notebook
 PINS = runpy.run_path(str(Path(__file__).with_name("pins.py")))
-# The numbers and the trends that each reconstruction must match.
+# The distinct numbers and trends that each reconstruction must match.
 FEWEST_MATCHES = {
-    "expansion": (32, 10),
-    "codesign": (70, 9),
-    "storage_value": (8, 13),
-    "adaptive_robust": (22, 11),  # its chapter shows why the exact model cannot give Table II
+    "expansion": (24, 19),
+    "codesign": (49, 20),
+    "storage_value": (8, 17),
+    "adaptive_robust": (18, 12),
     "minimax_regret": (24, 8),
 }
 
@@ -85,10 +86,9 @@ def test_each_match_is_within_tolerance_of_the_published_value(record, published
 
 
 def test_enough_numbers_and_trends_match(record):
-    matches = [claim.evidence for claim in record.claims if claim.matches]
     numbers, trends = FEWEST_MATCHES[record.study]
-    assert matches.count("calibrated") >= numbers
-    assert matches.count("trend") >= trends
+    assert matched(record.claims, "calibrated")[0] >= numbers
+    assert matched(record.claims, "trend")[0] >= trends
 
 
 def test_every_exact_claim_holds_and_every_erratum_is_shown(record):

@@ -27,6 +27,7 @@ from chpbook.showing.comparison import (
 )
 from chpbook.showing.display import listing, say, show_figure, show_proofs, show_source, show_table
 from chpbook.showing.own_data import show_own_data
+from chpbook.showing.shortfalls import Notice
 from chpbook.style import use_book_style
 from chplib.profiles.field import files_read
 from chplib.records import parameters
@@ -35,6 +36,7 @@ from chplib.records.provenance import reconstructed_fields
 from chplib.studies.inputs import StudyCase, with_stand_in
 
 __all__ = [
+    "Notice",
     "begin",
     "listing",
     "save",
