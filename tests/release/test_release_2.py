@@ -97,18 +97,26 @@ def test_the_site_run_gives_the_same_plant_and_costs(chplib, tmp_path):
         assert now["values"][name] == pytest.approx(before["values"][name], rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("name", "arguments"),
-    [
-        ("sweep", "storage_value -g gas_price 0.2,0.3 -p renewables False -p stand_in blind"),
-        ("reconstructed_sweep", "minimax_regret -g alpha 0,0.05"),
-    ],
-)
-def test_a_sweep_resumes(name, arguments, tmp_path):
+def swept_again(name, arguments, tmp_path):
     folder = shutil.copytree(V2 / name, tmp_path / name)
     assert main(["sweep", *arguments.split(), "--out", str(folder)]) == 0
-    now, before = (pd.read_csv(each / "sweep.csv") for each in (folder, V2 / name))
-    pd.testing.assert_frame_equal(now, before)
+    return [pd.read_csv(each / "sweep.csv") for each in (folder, V2 / name)]
+
+
+def test_a_sweep_resumes(tmp_path):
+    arguments = "storage_value -g gas_price 0.2,0.3 -p renewables False -p stand_in blind"
+    pd.testing.assert_frame_equal(*swept_again("sweep", arguments, tmp_path))
+
+
+def test_a_sweep_on_a_replaced_reconstruction_is_solved_again(tmp_path):
+    now, before = swept_again("reconstructed_sweep", "minimax_regret -g alpha 0,0.05", tmp_path)
+    assert list(now) == list(before)
+    assert set(now.stand_in) == {"reconstructed"}
+    for row, old in zip(now.itertuples(), before.itertuples(), strict=True):
+        fresh = minimax_regret.solve(minimax_regret.Case(stand_in="reconstructed", alpha=row.alpha))
+        assert row.objective == pytest.approx(fresh.objective)
+        assert row.cost_at_worst_demands == pytest.approx(fresh.costs["design"])
+        assert row.cost_at_worst_demands != pytest.approx(old.cost_at_worst_demands)
 
 
 def test_the_course_is_recognised_and_left_as_it_is(tmp_path):

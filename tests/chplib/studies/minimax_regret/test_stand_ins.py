@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from chpbook.chapters.minimax_regret import claims
-from chpbook.scoring.scorecard import NUMBERS, count_published
+from chpbook.scoring.scorecard import NUMBERS, read_published
 from chplib.algorithms.checking import require_equal
 from chplib.records.provenance import free_parameters
 from chplib.studies.minimax_regret import Case, Design, solve
@@ -59,7 +59,10 @@ def test_scaling_and_borrowed_columns_follow_the_stand_in(stand_in, tmp_path):
 
 def test_there_are_fewer_free_parameters_than_results():
     study = "minimax_regret"
-    assert free_parameters(study, "reconstructed") < count_published(study, *NUMBERS)
+    # Table 3's sizes owe nothing to the inputs, and a step only repeats two contracts.
+    numbers = [name for name, p in read_published(study).items() if p.evidence in NUMBERS]
+    fitted = [name for name in numbers if not name.startswith("eq") and "_step_" not in name]
+    assert free_parameters(study, "reconstructed") < len(fitted)
 
 
 def test_the_widest_box_gives_the_last_row_of_table_4(solver):

@@ -1,11 +1,18 @@
 """Our value for each published result of Yokoyama, Tokunaga & Wakui (2018)."""
 
 from collections.abc import Mapping
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
 
-from chpbook.chapters.minimax_regret.comparison import ALPHAS, solve_each_alpha
+from chpbook.chapters.minimax_regret.comparison import (
+    ALPHAS,
+    inner_loops,
+    solve_each_alpha,
+    solve_nested,
+)
+from chpbook.chapters.minimax_regret.sizes import problem_sizes
 from chpbook.scoring.judging import changes_from_paper as changes_from_paper
 from chpbook.scoring.judging import judge
 from chpbook.scoring.scorecard import Claim, read_published
@@ -18,20 +25,29 @@ from chplib.studies.minimax_regret.model import operation_model
 from chplib.studies.minimax_regret.periods import CARRIERS
 from chplib.studies.minimax_regret.result import Result
 from chplib.studies.minimax_regret.search.contracts import Shared
+from chplib.studies.minimax_regret.search.modes import Modes
 from chplib.studies.minimax_regret.solve import max_regret
 
 Results = Mapping[float, Result]  # by α
 RECOVERY_EFFICIENCIES = (0.515, 0.511)  # Table 1; the model uses the rated outputs instead
+_TIE = 0.01  # yen an hour
 
 
 def scorecard(case: Case, settings: Settings) -> list[Claim]:
     """Solve every row of Table 4, and score the results."""
     results, _ = solve_each_alpha(case, settings)
-    return claims(case, results)
+    return claims(case, results, solve_nested(case, settings))
 
 
-def claims(case: Case, results: Results) -> list[Claim]:
-    return judge(case, arithmetic() | values(results) | trends(results))
+def claims(case: Case, results: Results, nested: Result | None = None) -> list[Claim]:
+    """`nested` is the run of `solve_nested`, whose loops are compared with Figure 6."""
+    found = arithmetic() | values(results) | trends(results)
+    if not changes_from_paper(case):
+        found |= problem_sizes(case.replace(alpha=ALPHAS[-1]), printed_design(ALPHAS[-1]))
+    if nested is not None and nested.proven:
+        found["outer_iterations"] = len(nested.history) == 4
+        found["inner_iterations"] = set(inner_loops(nested)) <= {3, 4}
+    return judge(case, found)
 
 
 def table_4_ids() -> pd.DataFrame:
@@ -88,6 +104,10 @@ def values(results: Results) -> dict[str, float]:
         found |= {f"{k}_{key}": equipment.rating(result.case, k, getattr(design, k)) for k in KINDS}
         found |= {f"grid_{key}": design.grid_kw, f"gas_{key}": design.gas_m3_per_h}
         found |= {f"regret_{key}": result.objective, f"alpha_{key}_gap": result.gap}
+    for before, alpha in pairwise(ALPHAS):
+        if before in results and alpha in results:
+            grid, gas = results[alpha].design.contracts - results[before].design.contracts
+            found |= {f"grid_step_{100 * alpha:g}": grid, f"gas_step_{100 * alpha:g}": gas}
     return found
 
 
@@ -100,6 +120,32 @@ def inside(result: Result) -> pd.DataFrame:
     """Mark the worst demands that are further than 1% of their interval from both ends."""
     mean = result.case.period_table()[list(CARRIERS)]
     return (result.demands[list(CARRIERS)] - mean).abs() < 0.98 * result.case.alpha * mean
+
+
+def beyond_corners(result: Result) -> pd.Series:
+    """Return how much worse each period's worst demands are than its corners, in yen an hour."""
+    case, modes = result.case, Modes.all_of(result.case)
+    mean = case.period_table()[list(CARRIERS)].to_numpy(float)
+    corners = [mean * ends for ends in product((1 - case.alpha, 1 + case.alpha), repeat=2)]
+    # A contract that is only just enough must not fail by rounding.
+    ours, theirs = (
+        modes.of(d.plant).cost(np.array(corners), d.contracts + 1e-6)
+        for d in (result.design, result.rival)
+    )
+    costs = result.dispatch.cost
+    return (costs["design"] - costs["rival"]) / result.demands.hours - (ours - theirs).max(axis=0)
+
+
+def strictly_inside(result: Result) -> pd.Series:
+    """Mark the periods with a worst demand inside its interval that is no tie with a corner."""
+    return inside(result).any(axis=1) & (beyond_corners(result) > _TIE)
+
+
+def has_three_levels(result: Result) -> bool:
+    """Whether winter's engines stop at the least heat, fill at the most, and modulate between."""
+    power = last_third(result.dispatch.loc["design"]).sort_values("heat").engine
+    full = equipment.rating(result.case, "engine", result.design.engine) - 0.01
+    return bool(power.iloc[0] < 0.01 < full < power.iloc[-1] and power.between(0.01, full).any())
 
 
 def follows_heat(result: Result) -> bool:
@@ -120,8 +166,10 @@ def trends(results: Results) -> dict[str, bool]:
         "regret_grows": (steps > 0).all(),
         "regret_slows": (np.diff(steps) < 0).all(),
         "interior_demands": inside(last).any(axis=None),
+        "interior_in_winter": last_third(strictly_inside(last).to_frame()).any(axis=None),
         "mostly_at_limits": inside(last).mean(axis=None) < 0.5,
         "follows_heat": follows_heat(last),
+        "three_load_levels": has_three_levels(last),
         "few_iterations": len(last.history) <= 4,
     }
 

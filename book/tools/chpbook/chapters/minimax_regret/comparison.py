@@ -1,9 +1,12 @@
-"""The runs that the chapter compares: each α, three criteria, and a case for both methods."""
+"""The runs that the chapter compares: each α, three criteria, and the three methods."""
+
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from chplib.errors import InfeasibleError
+from chpbook.scoring.judging import changes_from_paper
+from chplib.errors import InfeasibleError, SolverError
 from chplib.records.settings import Settings
 from chplib.studies.batch import Batch
 from chplib.studies.minimax_regret import equipment
@@ -16,6 +19,7 @@ from chplib.studies.minimax_regret.solve import solve
 
 ALPHAS = (0, 0.05, 0.1, 0.15, 0.2, 0.25)
 COST_GAP = 1e-5  # costs are many times the regret, so they need a finer gap
+METHODS = {"default": "Default (ours)", "paper": "Nested polygons (ours)", "printed": "As printed"}
 
 
 def solve_each_alpha(
@@ -27,6 +31,41 @@ def solve_each_alpha(
     if refused and min(refused) <= case.alpha:
         raise refused[min(refused)]
     return results, refused
+
+
+def solve_nested(case: Case, settings: Settings) -> Result | None:
+    """Run the paper's loops, on our polygons, for its Figure 6. Only its own case is run."""
+    if changes_from_paper(case):
+        return None
+    widest, limit = case.replace(alpha=ALPHAS[-1]), settings.time_limit or 300
+    try:
+        return solve(widest, settings.solver, gap=0.01, method="paper", time_limit=limit)
+    except SolverError:
+        return None
+
+
+def inner_loops(result: Result) -> list[int]:
+    """Return the iterations of each search for a largest regret. The default method has none."""
+    if result.steps.empty:
+        return []
+    return result.steps[result.steps.step == "robustness"].groupby("call").size().tolist()
+
+
+def side_by_side(runs: Iterable[tuple[str, Result]]) -> pd.DataFrame:
+    """Lay out the bounds and the iterations of runs, each given with its method."""
+    rows = [
+        {
+            "Method": METHODS[method],
+            "Periods": len(result.demands),
+            "α": f"{result.case.alpha:g}",
+            "From (yen)": result.bound,
+            "To": result.objective,
+            "Outer": len(result.history),
+            "Inner": ", ".join(map(str, inner_loops(result))) or "none",
+        }
+        for method, result in runs
+    ]
+    return pd.DataFrame(rows)
 
 
 def described(case: Case, design: Design) -> dict[str, str | float]:
@@ -69,5 +108,5 @@ def two_periods(case: Case) -> Case:
 
 
 def is_the_books_run(case: Case, settings: Settings) -> bool:
-    """Whether no parameter was changed. Only then is the paper's method run on all periods."""
+    """Whether no parameter was changed. Only then are the slower methods compared in full."""
     return case.stand_in == "reconstructed" and not case.changes() and settings == Settings()

@@ -159,17 +159,17 @@ def _shade_regret(ax: Any, heat: np.ndarray, electricity: np.ndarray, regret: np
 
 
 def convergence(small: Result, full: Result) -> Figure:
-    """Draw the inner and outer loop of a run by the paper's method, and the default's only loop."""
+    """Draw the inner and outer loop of a run by nested polygons, and the default's only loop."""
     figure, axes = panels(1, 3, height=3.3)
     inner = small.steps[small.steps.step == "robustness"].reset_index(drop=True)
     for _, call in inner.groupby("call"):
         bounds = call[["lower", "upper"]].replace(np.inf, np.nan).set_axis(call.index + 1) / 1e3
         axes[0].plot(bounds.lower, "o-", color=COLOURS["ink"], markersize=3, zorder=3)
         axes[0].plot(bounds.upper, "o-", color=COLOURS["CHP"], markersize=7)
-    axes[0].set(xlabel="Inner iteration", ylabel="Regret (thousand yen)", title="Paper's, inner")
+    axes[0].set(xlabel="Inner iteration", ylabel="Regret (thousand yen)", title="Nested, inner")
     axes[0].locator_params(axis="x", integer=True, min_n_ticks=1)
     for ax, result, title in zip(
-        axes[1:], (small, full), ("Paper's, outer", "Default"), strict=True
+        axes[1:], (small, full), ("Nested, outer", "Default"), strict=True
     ):
         plot_bounds(ax, result.history, "Outer iteration", "", 1e3)
         ax.set_title(title)
