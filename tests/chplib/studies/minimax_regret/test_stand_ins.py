@@ -44,7 +44,7 @@ def test_any_period_length_keeps_the_reconstructed_energy(length):
     assert table.hours @ table[["electricity", "heat"]].to_numpy() == pytest.approx(
         usual.hours @ usual[["electricity", "heat"]].to_numpy()
     )
-    assert (table.heat.max() > usual.heat.max()) == (length in (1, 2))
+    assert (table.heat.max() > usual.heat.max()) == (length < 4)
 
 
 @pytest.mark.parametrize("stand_in", ["blind", "reconstructed"])
