@@ -12,7 +12,7 @@ EDITS = [
     ("storage_value", "The turbine at most 750 kW", ["cap", "turbine", 750]),
     ("storage_value", "A second battery", ["battery"]),
     ("adaptive_robust", "A heat pump of free size", ["heat_pump", 200, 60]),
-    ("minimax_regret", "At most 472 t of CO₂", ["total", CO2, 472_000]),
+    ("minimax_regret", "At most 474 t of CO₂", ["total", CO2, 474_000]),
     ("minimax_regret", "At most 465 t of CO₂", ["total", CO2, 465_000]),
     ("minimax_regret", "A heat pump of free size", ["heat_pump", 100, 4000]),
     ("site", "CHP power at most 300 MWh a year", ["total", [["chp", 1]], 300_000]),

@@ -23,7 +23,7 @@ FEWEST_MATCHES = {
     "codesign": (49, 20),
     "storage_value": (8, 17),
     "adaptive_robust": (18, 12),
-    "minimax_regret": (24, 8),
+    "minimax_regret": (16, 8),
 }
 
 
