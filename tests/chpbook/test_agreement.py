@@ -6,7 +6,7 @@ from chpbook.showing.agreement import EDGE, agreement_figure, errors
 
 def claim(published, computed, matches, evidence="calibrated"):
     numbers = {"published": published, "computed": computed, "matches": matches}
-    return Claim(id="a", source="Table 1", evidence=evidence, holds=None, **numbers)
+    return Claim(id=str(computed), source="Table 1", evidence=evidence, holds=None, **numbers)
 
 
 CLAIMS = [

@@ -33,9 +33,9 @@ def headline_figure(reconstructed: Claims, blind: Claims) -> Figure:
     figure, axes = panels(1, 3, height=2.9, sharey=True)
     papers = [studies.STUDIES[study].replace(" Hamzehkolaei", "") for study in reconstructed]
     kinds = {
-        "Numbers, on inferred inputs": (reconstructed, NUMBERS),
-        "Trends, on inferred inputs": (reconstructed, ("trend",)),
-        "Numbers, predicted blind": (blind, ("predicted",)),
+        "Numbers, inferred inputs": (reconstructed, NUMBERS),
+        "Trends, inferred inputs": (reconstructed, ("trend",)),
+        "Numbers, blind": (blind, ("predicted",)),
     }
     for ax, (title, (claims, evidence)) in zip(axes, kinds.items(), strict=True):
         held, total = np.transpose([matched(each, *evidence) for each in claims.values()])
