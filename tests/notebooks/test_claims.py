@@ -97,7 +97,7 @@ def test_every_exact_claim_holds_and_every_erratum_is_shown(record):
 
 def test_every_miss_is_explained(record, blind):
     assert not [c.id for c in record.claims if c.verdict.endswith("miss") and not c.note]
-    assert not [c.id for c in blind.claims if c.holds is False and not c.note]
+    assert not [c.id for c in blind.claims if c.is_missed and not c.note]
 
 
 def test_every_run_is_proven(record):

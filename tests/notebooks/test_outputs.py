@@ -9,7 +9,7 @@ from chplib import studies
 pytestmark = pytest.mark.notebook
 
 
-@pytest.mark.parametrize("study", studies.NAMES)
+@pytest.mark.parametrize("study", studies.STUDIES)  # and the site in test_site_run.py
 def test_a_run_writes_and_records_what_is_declared(study, default_runs):
     folder = default_runs(study)
     declared = {*outputs.of_notebook(studies.load(study).Case()), *outputs.of_runner(study)}

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from chpbook.scoring import outputs
+from chplib.studies import site
+
 pytestmark = pytest.mark.notebook
 CURRENCY = "<script>*$\\y$*[a](b)"
 
@@ -35,6 +38,8 @@ def test_a_run_answers_first_and_keeps_the_currency_as_text(chplib, tmp_path):
     # The engine runs flat out. A kWh saves 0.3 of power and 0.05 of gas, and costs 0.1 + 0.05.
     out, cash = tmp_path / "mine", 0.2 * 20 * 8760
     values = json.loads((out / "results.json").read_text(encoding="utf-8"))["values"]
+    declared = {*outputs.of_notebook(site.Case()), *outputs.of_runner("site")}
+    assert {file.name for file in out.iterdir()} == declared
     baseline = 8760 * (50 * 0.3 + 125 * 0.04)
     expected = {
         "chp_size": 20,

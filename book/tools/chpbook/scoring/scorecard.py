@@ -17,6 +17,7 @@ MISSES = {"impossible": "shown impossible", "tie": "a tie within the gap", "open
 NUMBERS = ("predicted", "calibrated")  # the results that need a stand-in
 RELATIVE_TOLERANCE = 0.05
 SMALL_PART_TOLERANCE = 0.01
+_UNREACHED = "The blind fit aimed at this result among others, and its few parameters fell short."
 
 
 class Published(BaseModel):
@@ -147,6 +148,7 @@ def score(
         close = value is not None and _within_tolerance(entry, value, total)
         holds = {"calibrated": None, "erratum": value is not None and not close}
         judged = applies and entry.evidence != "remark"
+        unreached = notes is None and entry.evidence == "calibrated" and not close
         claims.append(
             Claim(
                 id=name,
@@ -158,7 +160,7 @@ def score(
                 matches=close if judged else None,
                 applies=applies,
                 what=entry.what,
-                note=entry.note if applies else "",
+                note=(entry.note or _UNREACHED * unreached) if applies else "",
                 same_as=entry.same_as,
                 miss=entry.miss if judged and not close and entry.evidence != "erratum" else None,
             )
