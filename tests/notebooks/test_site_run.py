@@ -67,6 +67,6 @@ def test_a_run_answers_first_and_keeps_the_currency_as_text(chplib, tmp_path):
     assert "Heat is taken as 0.8 of the gas" in page
     assert "<script" not in page
     cells = json.loads((out / "site.ipynb").read_text(encoding="utf-8"))["cells"]
-    outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    assert "<script" not in str(outputs)
-    assert not [output for output in outputs if output.get("name") == "stderr"]
+    shown = [output for cell in cells for output in cell.get("outputs", [])]
+    assert "<script" not in str(shown)
+    assert not [output for output in shown if output.get("name") == "stderr"]
