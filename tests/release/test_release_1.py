@@ -13,8 +13,8 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
-from chplib.cli import main
 
+from chplib.cli import main
 from chplib.studies import STUDIES
 
 V1 = Path(__file__).parent / "v1"

@@ -14,8 +14,8 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
-from chplib.cli import main
 
+from chplib.cli import main
 from chplib.records.parameter_files import read_parameter_file
 from chplib.studies import STUDIES, minimax_regret
 

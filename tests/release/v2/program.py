@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 import pyomo.environ as pyo
 import yaml
-from chplib.studies.site.sensitivity import break_even
 
 from chplib import solvers
 from chplib.algorithms.spatial_branching import minimise
@@ -23,6 +22,7 @@ from chplib.plant.turbine import add_turbine
 from chplib.studies import adaptive_robust, codesign, expansion, minimax_regret, site, storage_value
 from chplib.studies.batch import Batch
 from chplib.studies.expansion.model import day_model
+from chplib.studies.site.sensitivity import break_even
 from chplib.studies.storage_value.model import day_ahead_model
 from chplib.studies.storage_value.search.reserve import room_for_renewables
 from chplib.sweeps import sweep
