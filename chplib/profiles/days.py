@@ -21,6 +21,12 @@ def is_dated(table: pd.DataFrame) -> bool:
     return isinstance(table.index, pd.DatetimeIndex)
 
 
+def hour_of_year(times: pd.DatetimeIndex) -> np.ndarray:
+    """Count hours in a year of 365 days. 29 February counts as the day before it."""
+    day = times.day_of_year - 1 - (times.is_leap_year & (times.day_of_year > 59))
+    return np.asarray(24 * day + times.hour)
+
+
 def borrowed_from_year(table: pd.DataFrame, stand_in: pd.DataFrame) -> pd.DataFrame:
     """Add the columns that a table lacks from a dated stand-in, by day of the year and hour."""
     lacking = stand_in.columns.difference(table.columns).tolist()
@@ -28,8 +34,7 @@ def borrowed_from_year(table: pd.DataFrame, stand_in: pd.DataFrame) -> pd.DataFr
         return table
     if not is_dated(table):
         raise InputError(f"The stand-in for {lacking[0]} can only join a series with time stamps.")
-    leap_day_passed = table.index.is_leap_year & (table.index.day_of_year > 59)
-    hours = 24 * (table.index.day_of_year - 1 - leap_day_passed) + table.index.hour
+    hours = hour_of_year(table.index)
     return table.assign(**{name: stand_in[name].to_numpy()[hours] for name in lacking})
 
 

@@ -37,7 +37,7 @@ def hourly_peaks(values: pd.Series, step: pd.Timedelta, minutes: int) -> pd.Seri
 
 def in_year(series: pd.Series, year: Any, by_weekday: bool) -> tuple[pd.Series, str]:
     """Move a series so that it begins in a year, and say what became of its weekdays."""
-    if year is None or not isinstance(series.index, pd.DatetimeIndex) or series.empty:
+    if not isinstance(series.index, pd.DatetimeIndex) or series.empty:
         return series, ""
     if not str(year).isdecimal() or not 1700 < int(year) < 2200:
         raise InputError(f"The option year must be a year, such as 2019, and not {year!r}.")

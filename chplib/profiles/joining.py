@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from chplib.errors import InputError
+from chplib.profiles.days import hour_of_year
 from meterfiles.series import Reading
 from meterfiles.units import HOUR
 
@@ -133,14 +134,8 @@ def _laid(values: pd.Series, reading: Reading, onto: Joined, notes: list[str]) -
         standard = hours.tz_convert(values.index.tz).tz_localize(None)
     elif values.index.tz and is_utc(reading):
         standard = standard - _zone_from_longitude(reading, notes)
-    by_hour = pd.Series(values.to_numpy(), _hour_of_year(values.index.tz_localize(None)))
-    return by_hour.groupby(level=0).first().reindex(_hour_of_year(standard)).to_numpy()
-
-
-def _hour_of_year(times: pd.DatetimeIndex) -> pd.Index:
-    """29 February counts as the day before it."""
-    day = times.day_of_year - 1 - (times.is_leap_year & (times.day_of_year > 59))
-    return 24 * day + times.hour
+    by_hour = pd.Series(values.to_numpy(), hour_of_year(values.index.tz_localize(None)))
+    return by_hour.groupby(level=0).first().reindex(hour_of_year(standard)).to_numpy()
 
 
 def _zone_from_longitude(reading: Reading, notes: list[str]) -> pd.Timedelta:

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from chplib.errors import InputError
+from chplib.profiles.days import hour_of_year
 from chplib.records.resources import data_folder
 from chplib.studies.site.inputs.fields import Fields
 from meterfiles.series import Reading
@@ -81,8 +81,7 @@ def with_weather(
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     """Add the weather that a table lacks. Also return the figures of the typical year in use."""
     typical, hours, assumed = _typical_year(), table.index if standard is None else standard, {}
-    day = hours.day_of_year - 1 - (hours.is_leap_year & (hours.day_of_year > 59))
-    rows = 24 * ((day + 182 * case.southern_hemisphere) % 365) + hours.hour
+    rows = (hour_of_year(hours) + 24 * 182 * case.southern_hemisphere) % 8760
     for column, name in (("temperature", "mean_temperature"), ("sun", "pv_yield")):
         wanted, year = getattr(case, name), typical[column].to_numpy()
         if column in table:
@@ -92,5 +91,5 @@ def with_weather(
         assumed[name] = own = year.sum() if column == "sun" else year.mean()
         if wanted is not None:
             year = year * (wanted / own) if column == "sun" else year + (wanted - own)
-        table = table.assign(**{column: year[np.asarray(rows)]})
+        table = table.assign(**{column: year[rows]})
     return table, assumed
